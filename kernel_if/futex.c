@@ -1,0 +1,51 @@
+/* The futex system call. Waits use the bitset form, the only one with an absolute deadline on either clock,
+ * so a retry never extends a timeout and a wall-clock deadline follows changes to that clock. */
+#include "futex.h"
+
+#include "../arch/atomic.h"
+#include "../arch/cpu.h"
+#include "report.h"
+
+#include <errno.h>
+#include <sys/syscall.h>
+#include <time.h>
+
+/* From linux/futex.h, which a musl toolchain may lack. */
+enum { OP_WAKE = 1, OP_WAIT_BITSET = 9, OP_PRIVATE = 128, OP_REALTIME = 256, BITSET_ANY = -1 };
+
+static long scope_flag(lull_futex_scope scope)
+{
+    return scope == LULL_FUTEX_PRIVATE ? OP_PRIVATE : 0;
+}
+
+int lull_futex_wait(const uint32_t *word, uint32_t expected, lull_deadline deadline, lull_futex_scope scope)
+{
+    long op = OP_WAIT_BITSET | scope_flag(scope);
+    struct timespec at;
+    const struct timespec *timeout = NULL;
+    if (deadline.at != INT64_MAX) {
+        int64_t ns = deadline.at < 0 ? 0 : deadline.at; /* the kernel rejects negative times */
+        at = (struct timespec){.tv_sec = ns / LULL_NS_PER_SECOND, .tv_nsec = ns % LULL_NS_PER_SECOND};
+        timeout = &at;
+        op |= deadline.clock == LULL_CLOCK_REALTIME ? OP_REALTIME : 0;
+    }
+    do {
+        long result = lull_arch_syscall(SYS_futex, (long)word, op, expected, (long)timeout, 0, BITSET_ANY);
+        if (result == -ETIMEDOUT)
+            return ETIMEDOUT;
+        if (result == -EAGAIN)
+            return 0;
+        if (result != 0 && result != -EINTR)
+            lull_report_fatal("futex wait",
+                              "refused: the object is misaligned or unmapped, or the call is filtered");
+    } while (lull_arch_load32(word, LULL_ORDER_RELAXED) == expected);
+    return 0;
+}
+
+void lull_futex_wake(const uint32_t *word, int32_t count, lull_futex_scope scope)
+{
+    if (count <= 0) /* the kernel would wake one */
+        return;
+    /* Errors are ignored: the word may have been unmapped or reused since the store that released it. */
+    (void)lull_arch_syscall(SYS_futex, (long)word, OP_WAKE | scope_flag(scope), count, 0, 0, 0);
+}

@@ -1,0 +1,12 @@
+/* Virtual memory. */
+#ifndef LULL_KERNEL_IF_MEMORY_H
+#define LULL_KERNEL_IF_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Makes whole pages of private anonymous memory, such as page-aligned zero-initialised statics, read as
+ * zeros in a fork child. Returns false if the kernel refuses, as it does before Linux 4.14. */
+bool lull_memory_wipe_on_fork(void *pages, size_t size);
+
+#endif

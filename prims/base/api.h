@@ -1,0 +1,51 @@
+/* Declaration macros for the public headers.
+ *
+ * Whatever is named lull_impl_, LULL_IMPL_, lull_arch_, lull_port_ or lull_order, and every struct member
+ * that starts with impl_, serves the inline functions and is not API. */
+#ifndef LULL_BASE_API_H
+#define LULL_BASE_API_H
+
+#include "../../arch/atomic.h"
+
+#include <errno.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+#define LULL_API extern "C" __attribute__((visibility("default")))
+#else
+#define LULL_API extern __attribute__((visibility("default")))
+#endif
+
+#define LULL_INLINE static inline __attribute__((unused))
+
+#define LULL_IMPL_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define LULL_IMPL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+/* Clang's -Wthread-safety. */
+#ifdef __clang__
+#define LULL_IMPL_ANALYSIS(...) __attribute__((__VA_ARGS__))
+#else
+#define LULL_IMPL_ANALYSIS(...)
+#endif
+
+/** Marks a variable that may be used only while `lock` is held, for Clang's -Wthread-safety. */
+#define LULL_GUARDED_BY(lock) LULL_IMPL_ANALYSIS(guarded_by(lock))
+
+/** Marks a function whose caller must hold `lock`, for Clang's -Wthread-safety. */
+#define LULL_REQUIRES(lock) LULL_IMPL_ANALYSIS(requires_capability(lock))
+
+#define LULL_IMPL_CAPABILITY(kind) LULL_IMPL_ANALYSIS(capability(kind))
+#define LULL_IMPL_ACQUIRES(lock) LULL_IMPL_ANALYSIS(acquire_capability(lock), no_thread_safety_analysis)
+#define LULL_IMPL_RELEASES(lock) LULL_IMPL_ANALYSIS(release_capability(lock), no_thread_safety_analysis)
+#define LULL_IMPL_ACQUIRES_ON_0(lock) \
+    LULL_IMPL_ANALYSIS(try_acquire_capability(0, lock), no_thread_safety_analysis)
+
+/* The top `bits` bits of a multiplicative hash, which spreads neighbouring objects apart. */
+LULL_ARCH_INLINE size_t lull_impl_hash_address(uintptr_t address, unsigned bits)
+{
+    return ((address >> 2) * UINT64_C(0x9e3779b97f4a7c15)) >> (64 - bits);
+}
+
+#endif

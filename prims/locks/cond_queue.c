@@ -1,0 +1,89 @@
+/* Waiters stand in the shared wait queue, oldest first, and a signal is the removal of one of them. So a
+ * later waiter cannot steal a signal, and a waiter that times out is either still in the queue or signalled.
+ *
+ * The object is one word, written under the queue's lock: non-zero while the queue has its waiters. Set in
+ * error it costs a visit to the queue. It is written only for a waiter that is in the queue, which proves the
+ * object alive. Each release store to it pairs with lull_impl_cond_has_waiters, so that a thread that sees no
+ * waiter may free it. */
+#include "cond_queue.h"
+
+static lull_waitq_key key_of(const lull_cond *cond)
+{
+    return lull_waitq_key_of(cond, LULL_KEY_COND);
+}
+
+static lull_cond_waiter *as_cond_waiter(lull_waiter *node)
+{
+    return (lull_cond_waiter *)node;
+}
+
+void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter, lull_mutex *mutex)
+{
+    *waiter = (lull_cond_waiter){.mutex = mutex};
+    lull_waitq *queue = lull_waitq_lock(key_of(cond));
+    lull_waitq_push_back(queue, &waiter->base.node, key_of(cond));
+    /* Relaxed: a signaller that must see this has taken the mutex after the waiter's unlock. */
+    lull_arch_store32(&cond->impl_has_waiters, 1, LULL_ORDER_RELAXED);
+    lull_waitq_unlock(queue);
+}
+
+static void remove_waiter(lull_cond *cond, lull_waitq *queue, lull_waiter *node)
+{
+    lull_waitq_remove(queue, node);
+    if (lull_waitq_find(queue->head, key_of(cond)) == NULL)
+        lull_arch_store32(&cond->impl_has_waiters, 0, LULL_ORDER_RELEASE);
+}
+
+uint32_t lull_cond_withdraw(lull_cond *cond, lull_cond_waiter *waiter)
+{
+    lull_waitq *queue = lull_waitq_lock(key_of(cond));
+    bool signalled = waiter->signalled;
+    if (!signalled)
+        remove_waiter(cond, queue, &waiter->base.node);
+    lull_waitq_unlock(queue);
+    return signalled ? lull_park_now(&waiter->base.node.parker, LULL_NO_DEADLINE) : LULL_TOKEN_NONE;
+}
+
+/* Waiters that are still spinning go at once, for no system call. Sleepers go to their mutex's queue. */
+static void deliver(lull_waiter *list)
+{
+    lull_waiter *sleepers = NULL;
+    lull_waiter **end = &sleepers;
+    while (list != NULL) {
+        lull_waiter *node = list;
+        list = node->next;
+        if (lull_parker_is_asleep(&node->parker)) {
+            *end = node;
+            end = &node->next;
+        } else {
+            lull_unpark(&node->parker, LULL_TOKEN_WOKEN);
+        }
+    }
+    *end = NULL;
+    if (sleepers != NULL)
+        lull_mutex_adopt(as_cond_waiter(sleepers)->mutex, sleepers);
+}
+
+void lull_impl_cond_signal(lull_cond *cond)
+{
+    lull_waitq *queue = lull_waitq_lock(key_of(cond));
+    lull_waiter *node = lull_waitq_find(queue->head, key_of(cond));
+    if (node != NULL) {
+        as_cond_waiter(node)->signalled = true;
+        remove_waiter(cond, queue, node);
+    }
+    lull_waitq_unlock(queue);
+    deliver(node);
+}
+
+void lull_impl_cond_broadcast(lull_cond *cond)
+{
+    lull_waitq *queue = lull_waitq_lock(key_of(cond));
+    lull_waiter *list = lull_waitq_remove_all(queue, key_of(cond));
+    for (lull_waiter *node = list; node != NULL; node = node->next)
+        as_cond_waiter(node)->signalled = true;
+    if (list != NULL)
+        lull_arch_store32(&cond->impl_has_waiters, 0, LULL_ORDER_RELEASE);
+    lull_waitq_unlock(queue);
+    deliver(list);
+}

@@ -1,0 +1,23 @@
+/* The condition variable's algorithm, apart from the mutex that a wait gives up. A wait is:
+ *
+ *     lull_cond_enlist; unlock; lull_park; lull_cond_withdraw if that timed out; lock. */
+#ifndef LULL_LOCKS_COND_QUEUE_H
+#define LULL_LOCKS_COND_QUEUE_H
+
+#include "cond.h"
+#include "mutex_queue.h"
+
+/* One cache line, since a signaller reads all of it. */
+typedef struct lull_cond_waiter {
+    _Alignas(LULL_ARCH_CACHE_LINE) lull_mutex_waiter base;
+    lull_mutex *mutex;
+    bool signalled; /* guarded by the lock of the condition variable's queue */
+} lull_cond_waiter;
+
+void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter, lull_mutex *mutex);
+
+/* For a waiter that gives up. Returns LULL_TOKEN_NONE if it was still unsignalled, or else waits for its
+ * token and returns that. `cond` may already have been freed. */
+uint32_t lull_cond_withdraw(lull_cond *cond, lull_cond_waiter *waiter);
+
+#endif

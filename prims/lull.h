@@ -1,0 +1,22 @@
+/** @file
+ * lull: synchronization primitives for Linux, on raw futexes. Include this header alone.
+ *
+ * Calls return 0 or a positive errno value, never EINTR, and leave errno alone. Objects are private to one
+ * process. */
+#ifndef LULL_H
+#define LULL_H
+
+/** The release, as numbers for the preprocessor and as text. */
+#define LULL_VERSION_MAJOR 0
+#define LULL_VERSION_MINOR 1
+#define LULL_VERSION_PATCH 0
+#define LULL_VERSION "0.1.0"
+
+#include "base/deadline.h"
+#include "base/spin.h"
+#include "locks/cond.h"
+#include "locks/mutex.h"
+#include "values/atomic_monitor.h"
+#include "values/flag2.h"
+
+#endif

@@ -1,0 +1,140 @@
+/* Adaptive spinning: a thread spends on spinning what spinning has earned it.
+ *
+ * All state is thread-local: a few histories, chosen by the address waited on. Nothing here affects
+ * correctness, so objects may share a history.
+ *
+ * - A spin that ends its wait earns credit. One that fails is charged its whole length.
+ * - A history in debt rests: it sleeps at once for a number of waits that doubles with each relapse.
+ * - Only short waits count the rest down, so an idle thread never spins at all.
+ * - The probe after a rest lasts as long as the last sleeping wait did. That covers a partner's wake-up, so a
+ *   sleeping pair finds its way back to spinning, and it is small on one CPU, where it cannot succeed.
+ * - A thread that loses its CPU in mid-spin has company there. For a while after, only spins shorter than a
+ *   context switch earn anything. */
+#include "spinner.h"
+
+#include "../base/spin.h"
+#include "../base/thread_local.h"
+
+enum {
+    MIN_PROBE_NS = 2000,
+    MAX_PROBE_NS = 50000,
+    SHORT_WAIT_NS = 100000, /* the longest sleeping wait worth a probe; it includes two wake-ups */
+    MAX_EARNED_NS = 30000,  /* the longest spin that credit buys; above a sleeper's wake-up time */
+    MAX_GAIN_NS = 5000,     /* about the CPU time of one sleep and wake */
+    MAX_CREDIT_NS = 100000, /* what a thread may waste as it goes idle */
+    TRUSTED_CREDIT_NS = MAX_CREDIT_NS / 2,
+    MAX_SLOW_DEBT_NS = 30000, /* lets slow successes go on until a sleeping partner spins too */
+    BREAK_EVEN_NS = 20000,    /* a success later than this is a loss */
+    CROWDED_BREAK_EVEN_NS = 3000,
+    PREEMPTED_NS = 200000, /* a spin that seems this long was off its CPU */
+    CROWDED_FOR_NS = 50000000,
+    MAX_RELAPSES = 10,
+    HISTORY_BITS = 3,
+    WAIT_KINDS = 2,
+};
+
+struct lull_spin_history {
+    int32_t credit;
+    uint16_t probe;
+    uint16_t rest : 12; /* short waits to sleep through before the next probe */
+    uint16_t relapses : 4;
+};
+
+static LULL_IMPL_THREAD_LOCAL struct {
+    struct lull_spin_history histories[WAIT_KINDS][1 << HISTORY_BITS];
+    uint64_t crowded_until_ticks;
+} thread;
+
+/* Until it is measured a tick counts as a nanosecond. */
+static uint32_t tick_scale = UINT32_C(1) << LULL_TICK_SCALE_SHIFT;
+
+__attribute__((constructor(101))) static void measure_tick_scale(void)
+{
+    lull_arch_store32(&tick_scale, lull_ticks_measure_scale(), LULL_ORDER_RELAXED);
+}
+
+static int64_t smaller(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static int64_t larger(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+static int64_t earned_budget(const struct lull_spin_history *history)
+{
+    if (history->rest > 0)
+        return 0;
+    return larger(larger(history->probe, MIN_PROBE_NS), smaller(history->credit, MAX_EARNED_NS));
+}
+
+void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
+                        lull_deadline deadline)
+{
+    struct lull_spin_history *history = NULL;
+    int64_t remaining = lull_deadline_remaining(deadline);
+    int64_t budget = (int64_t)lull_arch_load64(&lull_spin_setting, LULL_ORDER_RELAXED);
+    if (budget == LULL_SPIN_ADAPTIVE) {
+        history = &thread.histories[kind][lull_impl_hash_address((uintptr_t)object, HISTORY_BITS)];
+        budget = earned_budget(history);
+    }
+    *spinner = (lull_spinner){
+        .history = remaining > 0 ? history : NULL,
+        .start_ticks = lull_arch_ticks(),
+        .budget = (uint32_t)smaller(budget, remaining),
+        .tick_scale = lull_arch_load32(&tick_scale, LULL_ORDER_RELAXED),
+        .expired = remaining == 0,
+    };
+}
+
+/* Books a gain or loss, and starts a rest if the debt passes `tolerated_debt`. */
+static void book(struct lull_spin_history *history, int64_t gain, int64_t tolerated_debt)
+{
+    int64_t credit = smaller(history->credit + gain, MAX_CREDIT_NS);
+    if (credit >= TRUSTED_CREDIT_NS) {
+        history->relapses = 0;
+    } else if (credit < -tolerated_debt) {
+        credit = 0;
+        history->rest = (1U << history->relapses) & 0xfffU;
+        if (history->relapses < MAX_RELAPSES)
+            history->relapses++;
+    }
+    history->credit = (int32_t)credit;
+}
+
+static void learn_from_spin(const lull_spinner *spinner)
+{
+    if (spinner->spun >= PREEMPTED_NS) {
+        uint64_t span = ((uint64_t)CROWDED_FOR_NS << LULL_TICK_SCALE_SHIFT) / spinner->tick_scale;
+        thread.crowded_until_ticks = lull_arch_ticks() + span;
+    }
+    if (spinner->exhausted || spinner->spun >= SHORT_WAIT_NS) {
+        book(spinner->history, -(int64_t)spinner->budget, 0);
+        return;
+    }
+    bool crowded = spinner->start_ticks < thread.crowded_until_ticks;
+    int64_t break_even = crowded ? CROWDED_BREAK_EVEN_NS : BREAK_EVEN_NS;
+    book(spinner->history, smaller(break_even - (int64_t)spinner->spun, MAX_GAIN_NS), MAX_SLOW_DEBT_NS);
+}
+
+static void learn_from_rest(const lull_spinner *spinner)
+{
+    struct lull_spin_history *history = spinner->history;
+    uint64_t waited = lull_spinner_elapsed(spinner);
+    if (waited < SHORT_WAIT_NS && history->rest > 0) {
+        history->rest--;
+        history->probe = (uint16_t)smaller((int64_t)waited, MAX_PROBE_NS);
+    }
+}
+
+void lull_spinner_end(lull_spinner *spinner, bool satisfied)
+{
+    if (spinner->history == NULL)
+        return;
+    if (spinner->polled)
+        learn_from_spin(spinner);
+    else if (spinner->exhausted && satisfied)
+        learn_from_rest(spinner);
+}

@@ -1,0 +1,66 @@
+/* The one spin policy. Every wait has this shape:
+ *
+ *     lull_spinner_begin(&spinner, object, kind, deadline);
+ *     while (not done && lull_spinner_again(&spinner)) look again;
+ *     if (not done) sleep;
+ *     lull_spinner_end(&spinner, done);
+ */
+#ifndef LULL_PARK_SPINNER_H
+#define LULL_PARK_SPINNER_H
+
+#include "../../arch/cpu.h"
+#include "../../kernel_if/clock.h"
+#include "../../kernel_if/ticks.h"
+#include "../base/api.h"
+
+/* Locks and events are learnt apart, since a thread often waits briefly for one and long for the other. */
+typedef enum lull_wait_kind { LULL_WAIT_EVENT, LULL_WAIT_LOCK } lull_wait_kind;
+
+/* One wait, on its thread's stack. Times are nanoseconds from its beginning. */
+typedef struct lull_spinner {
+    struct lull_spin_history *history; /* null when there is nothing to learn */
+    uint64_t start_ticks;
+    uint64_t spun;
+    uint32_t budget;
+    uint32_t tick_scale;
+    bool polled;    /* lull_spinner_again has returned true */
+    bool exhausted; /* it has returned false */
+    bool expired;   /* the deadline had passed at the beginning */
+} lull_spinner;
+
+/* The value of lull_spin_get. */
+extern uint64_t lull_spin_setting __attribute__((visibility("hidden")));
+
+void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
+                        lull_deadline deadline);
+
+/* Learns from the wait. `satisfied` is false after a timeout. */
+void lull_spinner_end(lull_spinner *spinner, bool satisfied);
+
+static inline uint64_t lull_spinner_elapsed(const lull_spinner *spinner)
+{
+    return (lull_arch_ticks() - spinner->start_ticks) * spinner->tick_scale >> LULL_TICK_SCALE_SHIFT;
+}
+
+/* Pauses for at least `delay` nanoseconds of the budget. Returns false once the thread should sleep. */
+static inline bool lull_spinner_again_after(lull_spinner *spinner, uint32_t delay)
+{
+    if (spinner->spun >= spinner->budget) {
+        spinner->exhausted = true;
+        return false;
+    }
+    uint64_t until = spinner->spun + delay;
+    do {
+        lull_arch_pause();
+        spinner->spun = lull_spinner_elapsed(spinner);
+    } while (spinner->spun < until && spinner->spun < spinner->budget);
+    spinner->polled = true;
+    return true;
+}
+
+static inline bool lull_spinner_again(lull_spinner *spinner)
+{
+    return lull_spinner_again_after(spinner, 0);
+}
+
+#endif

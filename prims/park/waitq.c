@@ -1,0 +1,118 @@
+/* Each queue is a doubly linked list under a lock word: FREE, HELD, or CONTENDED if a thread may be asleep on
+ * it. CONTENDED in error costs one wake call.
+ *
+ * The table fills whole pages that a fork child sees as zeros, so the child inherits neither the waiters nor
+ * the locks of threads that it does not have. */
+#include "waitq.h"
+
+#include "../../kernel_if/memory.h"
+
+enum { FREE, HELD, CONTENDED };
+
+static _Alignas(LULL_ARCH_MAX_PAGE) lull_waitq table[LULL_IMPL_TABLE_SIZE];
+_Static_assert(sizeof table % LULL_ARCH_MAX_PAGE == 0, "the table must not share a page");
+
+__attribute__((constructor(101))) static void empty_table_in_fork_children(void)
+{
+    (void)lull_memory_wipe_on_fork(table, sizeof table);
+}
+
+/* Acquire: pairs with the release in lull_waitq_unlock. */
+static bool try_lock(lull_waitq *queue)
+{
+    return lull_arch_cas32(&queue->lock, FREE, HELD, LULL_ORDER_ACQUIRE) == FREE;
+}
+
+__attribute__((noinline)) static void lock_contended(lull_waitq *queue)
+{
+    lull_spinner spinner;
+    lull_spinner_begin(&spinner, queue, LULL_WAIT_LOCK, LULL_NO_DEADLINE);
+    bool locked = false;
+    while (!locked && lull_spinner_again(&spinner))
+        locked = lull_arch_load32(&queue->lock, LULL_ORDER_RELAXED) == FREE && try_lock(queue);
+    /* Acquire: pairs with the release in lull_waitq_unlock. */
+    while (!locked && lull_arch_swap32(&queue->lock, CONTENDED, LULL_ORDER_ACQUIRE) != FREE)
+        (void)lull_futex_wait(&queue->lock, CONTENDED, LULL_NO_DEADLINE, LULL_FUTEX_PRIVATE);
+    lull_spinner_end(&spinner, true);
+}
+
+lull_waitq *lull_waitq_lock(lull_waitq_key key)
+{
+    lull_waitq *queue = &table[lull_impl_table_index(key)];
+    if (LULL_IMPL_UNLIKELY(!try_lock(queue)))
+        lock_contended(queue);
+    return queue;
+}
+
+void lull_waitq_unlock(lull_waitq *queue)
+{
+    /* Release: pairs with the acquires in try_lock and lock_contended. */
+    if (LULL_IMPL_UNLIKELY(lull_arch_swap32(&queue->lock, FREE, LULL_ORDER_RELEASE) == CONTENDED))
+        lull_futex_wake(&queue->lock, 1, LULL_FUTEX_PRIVATE);
+}
+
+void lull_waitq_prefetch(lull_waitq_key key)
+{
+    lull_arch_prefetch_write(&table[lull_impl_table_index(key)]);
+}
+
+static void link_between(lull_waitq *queue, lull_waiter *waiter, lull_waiter *previous, lull_waiter *next)
+{
+    waiter->previous = previous;
+    waiter->next = next;
+    *(previous != NULL ? &previous->next : &queue->head) = waiter;
+    *(next != NULL ? &next->previous : &queue->tail) = waiter;
+}
+
+void lull_waitq_push_back(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key)
+{
+    waiter->key = key;
+    link_between(queue, waiter, queue->tail, NULL);
+}
+
+void lull_waitq_push_front(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key)
+{
+    waiter->key = key;
+    link_between(queue, waiter, NULL, queue->head);
+}
+
+void lull_waitq_remove(lull_waitq *queue, lull_waiter *waiter)
+{
+    *(waiter->previous != NULL ? &waiter->previous->next : &queue->head) = waiter->next;
+    *(waiter->next != NULL ? &waiter->next->previous : &queue->tail) = waiter->previous;
+    waiter->next = NULL;
+    waiter->key = 0;
+}
+
+lull_waiter *lull_waitq_remove_all(lull_waitq *queue, lull_waitq_key key)
+{
+    lull_waiter *list = NULL;
+    lull_waiter **end = &list;
+    for (lull_waiter *waiter = lull_waitq_find(queue->head, key); waiter != NULL;) {
+        lull_waiter *next = lull_waitq_find(waiter->next, key);
+        lull_waitq_remove(queue, waiter);
+        *end = waiter;
+        end = &waiter->next;
+        waiter = next;
+    }
+    return list;
+}
+
+uint32_t lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key)
+{
+    lull_waitq *queue = lull_waitq_lock(key);
+    bool queued = waiter->key == key;
+    if (queued)
+        lull_waitq_remove(queue, waiter);
+    lull_waitq_unlock(queue);
+    return queued ? LULL_TOKEN_NONE : lull_park_now(&waiter->parker, LULL_NO_DEADLINE);
+}
+
+void lull_waitq_unpark_all(lull_waiter *list, uint32_t token)
+{
+    while (list != NULL) {
+        lull_waiter *next = list->next; /* the waiter is gone once unparked */
+        lull_unpark(&list->parker, token);
+        list = next;
+    }
+}

@@ -1,0 +1,75 @@
+/* The one wait queue: a fixed table of locked lists, found by the address waited on.
+ *
+ * Waiters live on their threads' stacks, so waiting never allocates. The lists live outside the objects,
+ * which gives the lifetime rule that every primitive relies on: while a thread holds a queue's lock and sees
+ * a waiter in it, that waiter's object is alive. Otherwise the address is only a number.
+ *
+ * Whoever removes a waiter owes it exactly one lull_unpark, best made after unlocking. A thread holds one
+ * queue lock at a time. */
+#ifndef LULL_PARK_WAITQ_H
+#define LULL_PARK_WAITQ_H
+
+#include "parker.h"
+#include "table.h"
+
+/* A key is an object's address plus its kind, so that a waker that comes after an address has been reused
+ * cannot take another kind of waiter for its own. */
+typedef uintptr_t lull_waitq_key;
+typedef enum lull_key_kind {
+    LULL_KEY_MUTEX,
+    LULL_KEY_COND,
+    LULL_KEY_WATCH,
+    LULL_KEY_KINDS = 4
+} lull_key_kind;
+
+/* The first member of each primitive's own waiter. The queue's lock guards all but the parker. */
+typedef struct lull_waiter {
+    struct lull_waiter *next;
+    struct lull_waiter *previous;
+    lull_waitq_key key; /* 0 when in no queue */
+    lull_parker parker;
+} lull_waiter;
+
+typedef struct lull_waitq {
+    _Alignas(LULL_ARCH_CACHE_LINE) uint32_t lock;
+    lull_waiter *head;
+    lull_waiter *tail;
+} lull_waitq;
+
+static inline lull_waitq_key lull_waitq_key_of(const void *object, lull_key_kind kind)
+{
+    return (uintptr_t)object + kind;
+}
+
+/* Locks and returns the queue that holds `key`'s waiters, among others. */
+lull_waitq *lull_waitq_lock(lull_waitq_key key);
+void lull_waitq_unlock(lull_waitq *queue);
+
+/* Starts fetching the queue's cache line, ahead of lull_waitq_lock. */
+void lull_waitq_prefetch(lull_waitq_key key);
+
+/* For a waiter that gives up. Removes it and returns LULL_TOKEN_NONE, or, if a waker got there first, waits
+ * for that waker's token and returns it. Not for a waiter that others move between queues. */
+uint32_t lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key);
+
+/* Unparks a list of removed waiters. */
+void lull_waitq_unpark_all(lull_waiter *list, uint32_t token);
+
+/* The calls below need the queue's lock. */
+
+void lull_waitq_push_back(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key);
+void lull_waitq_push_front(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key);
+void lull_waitq_remove(lull_waitq *queue, lull_waiter *waiter);
+
+/* Removes all of `key`'s waiters and returns them, oldest first, linked through `next`. */
+lull_waiter *lull_waitq_remove_all(lull_waitq *queue, lull_waitq_key key);
+
+/* The first waiter for `key` at or after `from`, or null. */
+static inline lull_waiter *lull_waitq_find(lull_waiter *from, lull_waitq_key key)
+{
+    while (from != NULL && from->key != key)
+        from = from->next;
+    return from;
+}
+
+#endif

@@ -1,0 +1,28 @@
+/* The monitor is only its value. Sleepers are recorded by address in park/watch.c, so an updater never
+ * touches the monitor after its update. */
+#include "atomic_monitor.h"
+
+#include "../park/watch.h"
+
+struct wait {
+    const lull_atomic_monitor *monitor;
+    bool (*holds)(uint64_t value, void *arg);
+    void *arg;
+    uint64_t seen;
+};
+
+static bool predicate_holds(void *context)
+{
+    struct wait *wait = context;
+    wait->seen = lull_atomic_monitor_load(wait->monitor);
+    return wait->holds(wait->seen, wait->arg);
+}
+
+int lull_impl_atomic_monitor_wait(lull_atomic_monitor *monitor, bool (*holds)(uint64_t value, void *arg),
+                                  void *arg, uint64_t *value, lull_time deadline)
+{
+    struct wait wait = {monitor, holds, arg, 0};
+    int result = lull_watch_until(monitor, predicate_holds, &wait, lull_deadline_at(deadline));
+    *value = wait.seen;
+    return result;
+}
