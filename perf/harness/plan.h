@@ -1,0 +1,62 @@
+/* What a run measures: rows, each a workload in one placement, with the sides to run and the ratios to judge.
+ */
+#ifndef PERF_PLAN_H
+#define PERF_PLAN_H
+
+#include "options.h"
+#include "sample.h"
+
+enum { MAX_RATIOS = MAX_TARGETS + MAX_SIDES };
+
+struct ratio {
+    unsigned side;
+    enum metric metric;
+    const char *reference; /* "best" until the row has run */
+    double limit;          /* 0 if the ratio is only shown */
+    bool never_slower;
+    double value;
+};
+
+struct result {
+    bool wanted;
+    struct sample median;
+    double spread; /* half the range of the judged metric over its median, outliers trimmed */
+};
+
+struct row {
+    unsigned workload;
+    struct placement placement;
+    int64_t duration_ns;
+    unsigned repeats;
+    struct result results[MAX_SIDES];
+    struct ratio ratios[MAX_RATIOS];
+    unsigned ratio_count;
+};
+
+struct plan {
+    struct row *rows;
+    unsigned row_count;
+    unsigned skipped_targets; /* they need more CPUs than there are */
+};
+
+struct plan plan_make(const struct options *options);
+
+/* The position of a side in its workload, or -1. */
+int side_index(const struct workload *workload, const char *name);
+
+static inline bool side_is_lull(const struct side *side)
+{
+    return side->library == LIB_LULL || side->library == LIB_PRELOAD;
+}
+
+static inline bool side_is_peer(const struct side *side)
+{
+    return !side_is_lull(side) && side->library != LIB_NONE;
+}
+
+static inline bool ratio_is_missed(const struct ratio *ratio)
+{
+    return ratio->limit > 0 && !(ratio->value <= ratio->limit);
+}
+
+#endif

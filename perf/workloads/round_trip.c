@@ -1,0 +1,71 @@
+/* Pairs of threads pass a turn back and forth with no work between. */
+#include "channel.h"
+
+ALWAYS_INLINE void run(struct worker *worker, enum means means)
+{
+    struct channel *channel = channel_of(worker);
+    enum library library = worker->library;
+    if (worker->index % 2 == SERVER) {
+        for (channel_await(channel, means, library, SERVER); !channel->closed;
+             channel_await(channel, means, library, SERVER)) {
+            channel_pass(channel, means, library, CLIENT);
+            worker->checksum++;
+        }
+        return;
+    }
+    for (uint64_t since = lull_arch_ticks(); !stopping(); count_lap(worker, &since)) {
+        channel_pass(channel, means, library, SERVER);
+        channel_await(channel, means, library, CLIENT);
+    }
+    channel->closed = true;
+    channel_pass(channel, means, library, SERVER);
+}
+
+static void run_spinning(struct worker *worker)
+{
+    run(worker, BY_SPINNING);
+}
+
+static void run_flag2(struct worker *worker)
+{
+    run(worker, BY_FLAG2);
+}
+
+static void run_atomic_monitor(struct worker *worker)
+{
+    run(worker, BY_ATOMIC_MONITOR);
+}
+
+static void run_cond(struct worker *worker)
+{
+    run(worker, BY_COND);
+}
+
+const struct workload round_trip_workload = {
+    .name = "round-trip",
+    .operation = "a turn passed to another thread and back",
+    .group = 2,
+    .one_cpu_threads = 2,
+    .prepare = channels_prepare,
+    .check = channels_check,
+    .sides =
+        {
+            {"floor", LIB_NONE, run_spinning},
+            {"glibc", LIB_GLIBC, run_cond},
+            {"nsync", LIB_NSYNC, run_cond},
+            {"lull-flag2", LIB_LULL, run_flag2},
+            {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor},
+            {"lull-cond", LIB_LULL, run_cond},
+        },
+    .targets =
+        {
+            {2, 2, "lull-flag2", METRIC_TIME, "floor", 1.5},
+            {2, 2, "lull-flag2", METRIC_P99, "glibc", 0.25},
+            {2, 2, "lull-atomic-monitor", METRIC_TIME, "floor", 1.5},
+            {2, 2, "lull-atomic-monitor", METRIC_P99, "glibc", 0.25},
+            {2, 2, "lull-cond", METRIC_TIME, "glibc", 0.08},
+            {2, 2, "lull-cond", METRIC_P99, "glibc", 0.25},
+            {2, 1, "lull-flag2", METRIC_TIME, "nsync", 1.0},
+            {2, 1, "lull-cond", METRIC_TIME, "nsync", 1.0},
+        },
+};

@@ -1,0 +1,58 @@
+/* The list of workloads, and the helpers that they share. */
+#include "workload.h"
+
+#include <err.h>
+#include <stdlib.h>
+#include <string.h>
+
+extern const struct workload round_trip_workload, wake_workload, update_workload, uncontended_workload,
+    mutex_workload, mutex_work_workload, queue_workload, pool_workload, broadcast_workload;
+
+const struct workload *const workloads[] = {
+    &round_trip_workload, &wake_workload,  &update_workload, &uncontended_workload, &mutex_workload,
+    &mutex_work_workload, &queue_workload, &pool_workload,   &broadcast_workload,   NULL,
+};
+
+OWN_LINES _Atomic enum phase sample_phase;
+
+int64_t clock_ns(clockid_t clock)
+{
+    struct timespec now;
+    if (clock_gettime(clock, &now) != 0)
+        err(EXIT_FAILURE, "a thread ended early");
+    return now.tv_sec * LULL_SECOND + now.tv_nsec;
+}
+
+void sleep_ns(int64_t duration)
+{
+    nanosleep(&(struct timespec){duration / LULL_SECOND, duration % LULL_SECOND}, NULL);
+}
+
+uint64_t total_operations(const struct worker *workers, unsigned threads)
+{
+    uint64_t total = 0;
+    for (unsigned i = 0; i < threads; i++)
+        total += operations_of(&workers[i]);
+    return total;
+}
+
+uint64_t total_checksum(const struct worker *workers, unsigned threads)
+{
+    uint64_t total = 0;
+    for (unsigned i = 0; i < threads; i++)
+        total += workers[i].checksum;
+    return total;
+}
+
+void *allocate_lines(size_t count, size_t size)
+{
+    void *memory = NULL;
+    if (posix_memalign(&memory, _Alignof(struct worker), count * size) != 0)
+        errx(EXIT_FAILURE, "out of memory");
+    return memset(memory, 0, count * size);
+}
+
+bool checksums_count_operations(const struct worker *workers, unsigned threads)
+{
+    return total_checksum(workers, threads) == total_operations(workers, threads);
+}
