@@ -1,5 +1,6 @@
-/* Atomics for aarch64. ldar is never reordered with an earlier stlr, so acquire and release instructions
- * also serve LULL_ORDER_SEQ_CST. Read-modify-write uses LSE where the compiler targets it. */
+/* Atomics for aarch64. ldar is never reordered with an earlier releasing store, so acquire and release
+ * instructions also serve LULL_ORDER_SEQ_CST. qemu-user 7.2 on x86 breaks that rule for a plain stlr, so a
+ * sequentially consistent store is an exchange. Read-modify-write uses LSE where the compiler targets it. */
 #ifndef LULL_ARCH_AARCH64_ATOMIC_H
 #define LULL_ARCH_AARCH64_ATOMIC_H
 
@@ -60,7 +61,9 @@ LULL_ARCH_INLINE uint64_t lull_port_load64(const uint64_t *word, lull_order orde
 
 LULL_ARCH_INLINE void lull_port_store32(uint32_t *word, uint32_t value, lull_order order)
 {
-    if (order == LULL_ORDER_RELAXED)
+    if (order == LULL_ORDER_SEQ_CST)
+        (void)lull_port_swap32(word, value, order);
+    else if (order == LULL_ORDER_RELAXED)
         __asm__ volatile("str %w1, %0" : "=Q"(*word) : "rZ"(value));
     else
         __asm__ volatile("stlr %w1, %0" : "=Q"(*word) : "rZ"(value) : "memory");
@@ -68,7 +71,9 @@ LULL_ARCH_INLINE void lull_port_store32(uint32_t *word, uint32_t value, lull_ord
 
 LULL_ARCH_INLINE void lull_port_store64(uint64_t *word, uint64_t value, lull_order order)
 {
-    if (order == LULL_ORDER_RELAXED)
+    if (order == LULL_ORDER_SEQ_CST)
+        (void)lull_port_swap64(word, value, order);
+    else if (order == LULL_ORDER_RELAXED)
         __asm__ volatile("str %x1, %0" : "=Q"(*word) : "rZ"(value));
     else
         __asm__ volatile("stlr %x1, %0" : "=Q"(*word) : "rZ"(value) : "memory");

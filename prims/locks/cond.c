@@ -11,7 +11,7 @@ static int wait_until(lull_cond *cond, lull_mutex *mutex, lull_deadline deadline
 
     lull_spinner spinner;
     lull_spinner_begin(&spinner, cond, LULL_WAIT_EVENT, deadline);
-    uint32_t token = lull_park(&waiter.base.node.parker, &spinner, deadline, lull_futex_wait);
+    uint32_t token = lull_park(&waiter.base.node.parker, &spinner, deadline);
     if (token == LULL_TOKEN_NONE)
         token = lull_cond_withdraw(cond, &waiter);
     lull_arch_prefetch_write(mutex);

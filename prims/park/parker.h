@@ -20,22 +20,24 @@ typedef struct lull_parker {
     uint32_t state;
 } lull_parker;
 
-/* lull_futex_wait, or a wrapper of it. */
-typedef int lull_sleep_function(const uint32_t *word, uint32_t expected, lull_deadline deadline,
-                                lull_futex_scope scope);
+/* Spins for the spinner's budget. Returns the token, or LULL_TOKEN_NONE. */
+uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner);
 
-/* Spins for what is left of the spinner's budget, then sleeps. Returns the token, or LULL_TOKEN_NONE at the
- * deadline; the thread may then park again. */
-uint32_t lull_park(lull_parker *parker, lull_spinner *spinner, lull_deadline deadline,
-                   lull_sleep_function *sleep);
-
-/* lull_park for a thread that has done its spinning. */
+/* Sleeps. Returns the token, or LULL_TOKEN_NONE at the deadline, after which the thread may park again. May
+ * be unwound at any instruction. */
 uint32_t lull_park_now(lull_parker *parker, lull_deadline deadline);
+
+/* Spins, then sleeps. */
+static inline uint32_t lull_park(lull_parker *parker, lull_spinner *spinner, lull_deadline deadline)
+{
+    uint32_t token = lull_park_spin(parker, spinner);
+    return token != LULL_TOKEN_NONE || spinner->expired ? token : lull_park_now(parker, deadline);
+}
 
 /* Makes a system call only if the thread is asleep. */
 static inline void lull_unpark(lull_parker *parker, uint32_t token)
 {
-    /* Release: pairs with the acquires in lull_park. */
+    /* Release: pairs with the acquires in parker.c. */
     if (lull_arch_swap32(&parker->state, token, LULL_ORDER_RELEASE) == LULL_PARKER_ASLEEP)
         lull_futex_wake(&parker->state, 1, LULL_FUTEX_PRIVATE);
 }

@@ -2,19 +2,21 @@
  * it. CONTENDED in error costs one wake call.
  *
  * The table fills whole pages that a fork child sees as zeros, so the child inherits neither the waiters nor
- * the locks of threads that it does not have. */
+ * the locks of threads that it does not have. It is exported so that the dynamic linker gives all copies of
+ * the library in one scope the same table. */
 #include "waitq.h"
 
 #include "../../kernel_if/memory.h"
 
 enum { FREE, HELD, CONTENDED };
 
-static _Alignas(LULL_ARCH_MAX_PAGE) lull_waitq table[LULL_IMPL_TABLE_SIZE];
-_Static_assert(sizeof table % LULL_ARCH_MAX_PAGE == 0, "the table must not share a page");
+LULL_API lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
+_Alignas(LULL_ARCH_MAX_PAGE) lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
+_Static_assert(sizeof lull_impl_queues % LULL_ARCH_MAX_PAGE == 0, "the table must not share a page");
 
 __attribute__((constructor(101))) static void empty_table_in_fork_children(void)
 {
-    (void)lull_memory_wipe_on_fork(table, sizeof table);
+    (void)lull_memory_wipe_on_fork(lull_impl_queues, sizeof lull_impl_queues);
 }
 
 /* Acquire: pairs with the release in lull_waitq_unlock. */
@@ -38,7 +40,7 @@ __attribute__((noinline)) static void lock_contended(lull_waitq *queue)
 
 lull_waitq *lull_waitq_lock(lull_waitq_key key)
 {
-    lull_waitq *queue = &table[lull_impl_table_index(key)];
+    lull_waitq *queue = &lull_impl_queues[lull_impl_table_index(key)];
     if (LULL_IMPL_UNLIKELY(!try_lock(queue)))
         lock_contended(queue);
     return queue;
@@ -49,11 +51,6 @@ void lull_waitq_unlock(lull_waitq *queue)
     /* Release: pairs with the acquires in try_lock and lock_contended. */
     if (LULL_IMPL_UNLIKELY(lull_arch_swap32(&queue->lock, FREE, LULL_ORDER_RELEASE) == CONTENDED))
         lull_futex_wake(&queue->lock, 1, LULL_FUTEX_PRIVATE);
-}
-
-void lull_waitq_prefetch(lull_waitq_key key)
-{
-    lull_arch_prefetch_write(&table[lull_impl_table_index(key)]);
 }
 
 static void link_between(lull_waitq *queue, lull_waiter *waiter, lull_waiter *previous, lull_waiter *next)

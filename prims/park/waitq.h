@@ -45,9 +45,6 @@ static inline lull_waitq_key lull_waitq_key_of(const void *object, lull_key_kind
 lull_waitq *lull_waitq_lock(lull_waitq_key key);
 void lull_waitq_unlock(lull_waitq *queue);
 
-/* Starts fetching the queue's cache line, ahead of lull_waitq_lock. */
-void lull_waitq_prefetch(lull_waitq_key key);
-
 /* For a waiter that gives up. Removes it and returns LULL_TOKEN_NONE, or, if a waker got there first, waits
  * for that waker's token and returns it. Not for a waiter that others move between queues. */
 uint32_t lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key);

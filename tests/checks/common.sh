@@ -1,0 +1,24 @@
+# shellcheck shell=sh
+# Sourced by every check, which runs from the project's root with BUILD, CC and, for a cross build, EMULATOR set.
+set -eu
+: "${BUILD:?}" "${CC:=cc}" "${EMULATOR:=}"
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+unset LULL_SPIN LULL_STATS MAKEFLAGS MAKELEVEL
+
+fail() {
+    echo "FAILED $0: $*" >&2
+    exit 1
+}
+
+# expect WHAT ACTUAL EXPECTED
+expect() {
+    [ "$2" = "$3" ] || fail "$1: got '$2', expected '$3'"
+}
+
+# build_program NAME [FLAG...] links tests/programs/NAME.c statically as $scratch/NAME.
+build_program() {
+    name=$1
+    shift
+    $CC -std=c11 -D_GNU_SOURCE -O2 -static -Iprims "$@" "tests/programs/$name.c" "$BUILD/liblull.a" -o "$scratch/$name"
+}

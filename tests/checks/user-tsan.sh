@@ -1,0 +1,27 @@
+#!/bin/sh
+# A user's ThreadSanitizer build against the ordinary installed library is silent, and still reports a real race.
+. tests/checks/common.sh
+make -s install BUILD="$BUILD" PREFIX="$scratch"
+export LD_LIBRARY_PATH="$scratch/lib" TSAN_OPTIONS="exitcode=66 atexit_sleep_ms=0"
+
+for compiler in gcc clang; do
+    for library in liblull.a liblull.so; do
+        $compiler -std=c11 -D_GNU_SOURCE -O1 -g -fsanitize=thread -pthread -I"$scratch/include" \
+            tests/programs/user_tsan.c tests/common/blockers.c "$scratch/lib/$library" -o "$scratch/user"
+        for spin in never 100ms; do
+            LULL_SPIN=$spin "$scratch/user" || fail "$compiler, $library, LULL_SPIN=$spin: a false report"
+        done
+        for name in $("$scratch/user" list); do
+            status=0
+            "$scratch/user" race "$name" 2>"$scratch/report" || status=$?
+            expect "$compiler, $library: status of a race beside $name" $status 66
+            grep -q "global 'late_message'" "$scratch/report" || fail "$compiler, $library, $name: the wrong race"
+        done
+    done
+done
+
+# The stress scenarios too, instrumented, over the uninstrumented library.
+# shellcheck disable=SC2046
+gcc -std=c11 -D_GNU_SOURCE -O1 -g -fsanitize=thread -pthread -Iprims $(find tests/common tests/runner tests/scenarios -name '*.c') \
+    "$BUILD/liblull.a" -o "$scratch/scenarios"
+TSAN_OPTIONS="$TSAN_OPTIONS halt_on_error=1" "$scratch/scenarios" >"$scratch/log" || fail "$(cat "$scratch/log")"

@@ -1,0 +1,105 @@
+/* Failure reports and the watchdog. */
+#include "scenario.h"
+
+#include "../../arch/sanitizer.h"
+#include "threads.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { HANG_SECONDS = 60, DEFAULT_STRESS_MS = 25 };
+
+static const char *scenario_name;
+static const char *skip_reason;
+static pthread_mutex_t case_lock = PTHREAD_MUTEX_INITIALIZER;
+static char case_name[160];
+static _Atomic int64_t case_started;
+
+static uint64_t number_from(const char *variable, uint64_t fallback)
+{
+    const char *text = getenv(variable);
+    if (text == NULL)
+        return fallback;
+    char *end = NULL;
+    uint64_t value = strtoull(text, &end, 10);
+    if (*text < '0' || *text > '9' || *end != '\0') {
+        (void)fprintf(stderr, "%s must be a whole number, not '%s'\n", variable, text);
+        _exit(EXIT_FAILURE);
+    }
+    return value;
+}
+
+uint64_t scenario_seed(void)
+{
+    return number_from("LULL_TEST_SEED", 1);
+}
+
+int64_t scenario_stress_ns(void)
+{
+    return (int64_t)number_from("LULL_TEST_MS", DEFAULT_STRESS_MS) * MILLISECOND;
+}
+
+void scenario_case(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    pthread_mutex_lock(&case_lock);
+    (void)vsnprintf(case_name, sizeof case_name, format, arguments);
+    pthread_mutex_unlock(&case_lock);
+    va_end(arguments);
+    case_started = clock_ns(CLOCK_MONOTONIC);
+}
+
+void scenario_fail(const char *file, int line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    pthread_mutex_lock(&case_lock);
+    (void)fprintf(stderr, "FAILED %s [%s], LULL_TEST_SEED=%" PRIu64 "\n  %s:%d: ", scenario_name, case_name,
+                  scenario_seed(), file, line);
+    (void)vfprintf(stderr, format, arguments);
+    (void)fputc('\n', stderr);
+    va_end(arguments);
+    threads_describe();
+    abort();
+}
+
+void scenario_skip(const char *reason)
+{
+    skip_reason = reason;
+}
+
+bool scenario_needs_real_fork(void)
+{
+#ifdef LULL_ARCH_TSAN
+    scenario_skip("ThreadSanitizer cannot follow a threaded fork");
+#else
+    if (getenv("LULL_TEST_EMULATED") != NULL)
+        scenario_skip("qemu-user does not fork faithfully");
+#endif
+    return skip_reason == NULL;
+}
+
+static void *watch(void *unused)
+{
+    (void)unused;
+    int64_t limit =
+        (int64_t)number_from("LULL_TEST_HANG_SECONDS", HANG_SECONDS) * SECOND + 2 * scenario_stress_ns();
+    while (clock_ns(CLOCK_MONOTONIC) - case_started < limit)
+        sleep_ns(SECOND);
+    scenario_fail(__FILE__, __LINE__, "hung for %" PRId64 " s", limit / SECOND);
+}
+
+const char *scenario_run(const char *name, void (*body)(void))
+{
+    scenario_name = name;
+    case_started = clock_ns(CLOCK_MONOTONIC);
+    pthread_t watchdog;
+    CHECK_EQ(pthread_create(&watchdog, NULL, watch, NULL), 0);
+    CHECK_EQ(pthread_detach(watchdog), 0);
+    body();
+    return skip_reason;
+}

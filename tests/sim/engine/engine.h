@@ -1,0 +1,70 @@
+/* How the parts of the simulator fit together. One host thread runs everything, and none of it is
+ * instrumented.
+ *
+ *   choices.c  decides at each fork in the road, and enumerates the runs
+ *   threads.c  runs simulated threads as coroutines, and schedules them
+ *   atomics.c  the memory model: which store a load may see, and what happens before what
+ *   shadow.c   checks every access for races and dead memory, and undoes a run's writes
+ *   hooks.c    receives plain accesses from the compiler's instrumentation
+ *   kernel.c   futexes, clocks and the other system calls
+ *   trace.c    records the steps, and prints them on failure */
+#ifndef SIM_ENGINE_H
+#define SIM_ENGINE_H
+
+#include "../sim.h"
+#include "port.h"
+
+enum { MAX_THREADS = 8, MAX_STEPS = 20000, PAUSE_NS = 1000 };
+
+/* The call site in simulated code. Use it in the function that such code calls. */
+#define CALLER ((const char *)__builtin_return_address(0) - 1)
+
+/* choices.c */
+enum mode { MODE_EXHAUSTIVE, MODE_SEEDED, MODE_REPLAY };
+void choices_start(enum mode mode, unsigned bound, uint64_t seed);
+bool choices_load(const char *replay);
+void choices_begin_run(void);
+bool choices_advance(void); /* false when the search is complete */
+/* Option 0 is the ordinary course. The first `free_count` options cost nothing and the others one deviation.
+ */
+unsigned choose(unsigned free_count, unsigned count);
+void choices_print(void);
+
+/* threads.c */
+extern bool running; /* false in the library's constructors, before the first run */
+extern unsigned self;
+void threads_run(void (*body)(void));
+void threads_step(void);  /* a point at which another thread may run */
+void threads_sleep(void); /* until kernel_can_run */
+bool threads_is_dead_stack(const void *address);
+bool threads_is_thread_local(const void *address);
+
+/* atomics.c */
+void atomics_reset(void);
+void atomics_acquire_thread(unsigned into, unsigned from);
+void atomics_forget(const void *address, size_t size); /* after a plain write */
+uint32_t atomics_latest32(const uint32_t *address, const void *caller);
+uint32_t atomics_epoch(void);
+bool atomics_happened_before(unsigned thread, uint32_t epoch);
+
+/* shadow.c */
+enum access { ACCESS_READ = 0, ACCESS_WRITE = 1, ACCESS_ATOMIC = 2 };
+void shadow_access(const void *address, size_t size, unsigned access, const void *caller);
+void shadow_undo_run(void);
+
+/* kernel.c */
+extern struct sim_counts counts;
+void kernel_reset(void);
+bool kernel_can_run(unsigned thread);
+const void *kernel_sleep_site(unsigned thread);
+bool kernel_fire_next_timer(void);
+
+/* trace.c */
+extern const char *replay_scenario;
+extern const char *replay_spin;
+void trace_reset(void);
+/* `format` may use two uint64_t. */
+void trace(const void *caller, const void *address, const char *format, uint64_t a, uint64_t b);
+const char *trace_source_of(const void *caller); /* a new string each time */
+
+#endif

@@ -1,0 +1,197 @@
+/* The simulated kernel, under the real kernel_if/futex.c.
+ *
+ * Time is virtual. It creeps on with each pause and clock reading, and jumps to a deadline when no thread can
+ * run, or as a deviation at any step. A futex orders no memory, and wakes its sleepers in any order. */
+#include "engine.h"
+
+#include "../../../kernel_if/clock.h"
+#include "../../../kernel_if/report.h"
+
+#include <errno.h>
+#include <linux/futex.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <time.h>
+
+enum { DEADLINE_NS = 10000000 };
+#define START_NS (1000 * LULL_NS_PER_SECOND)
+#define WALL_START_NS (1700000000 * LULL_NS_PER_SECOND)
+
+static struct sleeper {
+    const uint32_t *word; /* null once woken */
+    long scope;
+    lull_deadline deadline;
+    const void *caller;
+} sleepers[MAX_THREADS];
+
+static int64_t now;
+static int64_t wall_offset;
+static int64_t promised_deadline; /* the latest from sim_deadline */
+struct sim_counts counts;
+
+void kernel_reset(void)
+{
+    memset(sleepers, 0, sizeof sleepers);
+    counts = (struct sim_counts){0};
+    now = promised_deadline = START_NS;
+    wall_offset = WALL_START_NS - START_NS;
+}
+
+struct sim_counts sim_counts(void)
+{
+    return counts;
+}
+
+int64_t sim_deadline(void)
+{
+    promised_deadline = now + DEADLINE_NS;
+    return promised_deadline;
+}
+
+void sim_advance(int64_t nanoseconds)
+{
+    trace(NULL, NULL, "time moves on by %ld ns", (uint64_t)nanoseconds, 0);
+    now += nanoseconds;
+}
+
+void sim_set_wall_clock_forward(int64_t nanoseconds)
+{
+    wall_offset += nanoseconds;
+}
+
+int64_t lull_clock_read(lull_clock clock)
+{
+    if (running && now < promised_deadline && choose(1, 2) == 1)
+        sim_advance(promised_deadline - now);
+    return ++now + (clock == LULL_CLOCK_REALTIME ? wall_offset : 0);
+}
+
+void lull_arch_pause(void)
+{
+    counts.pauses++;
+    now += PAUSE_NS;
+}
+
+void lull_arch_prefetch_write(const void *address)
+{
+    (void)address;
+}
+
+uint64_t lull_arch_ticks(void)
+{
+    return (uint64_t)now;
+}
+
+uint64_t lull_arch_tick_rate(void)
+{
+    return LULL_NS_PER_SECOND;
+}
+
+void lull_report(const char *subject, const char *text)
+{
+    sim_fail("lull reports: %s: %s", subject, text);
+}
+
+void lull_report_fatal(const char *subject, const char *text)
+{
+    sim_fail("lull aborts: %s: %s", subject, text);
+}
+
+/* On the monotonic clock; INT64_MAX for never. */
+static int64_t wake_time(const struct sleeper *sleeper)
+{
+    bool on_wall = sleeper->deadline.clock == LULL_CLOCK_REALTIME && sleeper->deadline.at != INT64_MAX;
+    return sleeper->deadline.at - (on_wall ? wall_offset : 0);
+}
+
+bool kernel_can_run(unsigned thread)
+{
+    return sleepers[thread].word == NULL || wake_time(&sleepers[thread]) <= now;
+}
+
+const void *kernel_sleep_site(unsigned thread)
+{
+    return sleepers[thread].caller;
+}
+
+bool kernel_fire_next_timer(void)
+{
+    int64_t next = INT64_MAX;
+    for (const struct sleeper *sleeper = sleepers; sleeper < sleepers + MAX_THREADS; sleeper++) {
+        if (sleeper->word != NULL && wake_time(sleeper) < next)
+            next = wake_time(sleeper);
+    }
+    if (next != INT64_MAX)
+        sim_advance(next - now);
+    return next != INT64_MAX;
+}
+
+/* The scheduler has run a sleeper that nobody woke. */
+static long rouse(struct sleeper *sleeper)
+{
+    const uint32_t *word = sleeper->word;
+    sleeper->word = NULL;
+    if (wake_time(sleeper) > now && wake_time(sleeper) != INT64_MAX && sim_choose(2) == 0)
+        sim_advance(wake_time(sleeper) - now);
+    if (wake_time(sleeper) <= now) {
+        trace(sleeper->caller, word, "times out", 0, 0);
+        return -ETIMEDOUT;
+    }
+    bool interrupted = (counts.futex_waits + counts.deviations) % 2 == 0;
+    trace(sleeper->caller, word, interrupted ? "gets EINTR" : "gets a stray wake", 0, 0);
+    return interrupted ? -EINTR : 0;
+}
+
+static long futex_wait(const uint32_t *word, long op, uint32_t expected, const struct timespec *at,
+                       const void *caller)
+{
+    lull_deadline deadline = {INT64_MAX,
+                              op & FUTEX_CLOCK_REALTIME ? LULL_CLOCK_REALTIME : LULL_CLOCK_MONOTONIC};
+    if (at != NULL && (at->tv_sec < 0 || at->tv_nsec < 0 || at->tv_nsec >= LULL_NS_PER_SECOND))
+        return -EINVAL;
+    if (at != NULL)
+        deadline.at = at->tv_sec * LULL_NS_PER_SECOND + at->tv_nsec;
+    counts.futex_waits++;
+    if (atomics_latest32(word, caller) != expected) {
+        trace(caller, word, "would sleep on %#lx, finds %#lx", expected, *word);
+        return -EAGAIN;
+    }
+    trace(caller, word, "sleeps on %#lx", expected, 0);
+    sleepers[self] = (struct sleeper){word, op & FUTEX_PRIVATE_FLAG, deadline, caller};
+    threads_sleep();
+    return sleepers[self].word != NULL ? rouse(&sleepers[self]) : 0;
+}
+
+static long futex_wake(const uint32_t *word, long op, long limit, const void *caller)
+{
+    unsigned found[MAX_THREADS];
+    unsigned count = 0;
+    for (unsigned id = 0; id < MAX_THREADS; id++) {
+        if (sleepers[id].word == word && sleepers[id].scope == (op & FUTEX_PRIVATE_FLAG))
+            found[count++] = id;
+    }
+    counts.futex_wakes++;
+    if (count == 0)
+        trace(caller, word, "wakes nobody", 0, 0);
+    long woken = 0;
+    for (; count > 0 && (woken == 0 || woken < limit); woken++) { /* a limit of 0 wakes one, as in Linux */
+        unsigned pick = limit - woken < count ? sim_choose(count) : 0;
+        trace(caller, word, "wakes T%lu", found[pick], 0);
+        sleepers[found[pick]].word = NULL;
+        found[pick] = found[--count];
+    }
+    return woken;
+}
+
+long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
+{
+    (void)e;
+    if (!running)
+        return -ENOSYS;
+    threads_step();
+    if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET && f != 0)
+        return futex_wait((const uint32_t *)a, b, (uint32_t)c, (const struct timespec *)d, CALLER);
+    if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAKE)
+        return futex_wake((const uint32_t *)a, b, c, CALLER);
+    sim_fail("system call %ld is not simulated", number);
+}

@@ -1,0 +1,193 @@
+/* At each step the running thread goes on for free. Running another one instead is a deviation, and so is
+ * rousing a sleeper, which kernel.c turns into a timeout or a stray wake. When the running thread blocks,
+ * every runnable thread is a free choice. */
+#include "engine.h"
+
+#include <string.h>
+#include <ucontext.h>
+
+enum { STACK_BYTES = 256 * 1024, THREAD_LOCAL_BYTES = 1024 };
+enum state { READY, SLEEPING, JOINING, SETTLING, FINISHED };
+
+static struct thread {
+    ucontext_t context;
+    enum state state;
+    unsigned joining;
+    void (*body)(void *arg);
+    void *arg;
+    const char *stack_in_use; /* the lowest live address, while switched out */
+    char locals[THREAD_LOCAL_BYTES];
+} threads[MAX_THREADS];
+
+static _Alignas(64) char stacks[MAX_THREADS][STACK_BYTES];
+static ucontext_t host;
+static unsigned thread_count;
+static unsigned steps;
+bool running;
+unsigned self;
+
+extern char locals_begin[] __asm__("__start_sim_thread_local");
+extern char locals_end[] __asm__("__stop_sim_thread_local");
+
+bool threads_is_thread_local(const void *address)
+{
+    return (uintptr_t)address >= (uintptr_t)locals_begin && (uintptr_t)address < (uintptr_t)locals_end;
+}
+
+bool threads_is_dead_stack(const void *address)
+{
+    size_t owner = ((uintptr_t)address - (uintptr_t)stacks) / STACK_BYTES;
+    return owner < MAX_THREADS && owner != self && (const char *)address < threads[owner].stack_in_use;
+}
+
+static bool can_run(unsigned id)
+{
+    const struct thread *thread = &threads[id];
+    return thread->state == READY || (thread->state == SLEEPING && kernel_can_run(id)) ||
+           (thread->state == JOINING && threads[thread->joining].state == FINISHED);
+}
+
+/* Lists the running thread first. */
+static unsigned list_runnable(unsigned *options)
+{
+    unsigned count = 0;
+    for (unsigned i = 0; i < thread_count; i++) {
+        if (can_run((self + i) % thread_count))
+            options[count++] = (self + i) % thread_count;
+    }
+    for (unsigned id = 0; id < thread_count && count == 0; id++) {
+        if (threads[id].state == SETTLING)
+            options[count++] = id;
+    }
+    return count;
+}
+
+__attribute__((noreturn)) static void report_deadlock(void)
+{
+    for (self = 0; self < thread_count; self++) {
+        if (threads[self].state == SLEEPING)
+            trace(kernel_sleep_site(self), NULL, "sleeps for ever", 0, 0);
+    }
+    sim_fail("deadlock or lost wake-up: no thread can run");
+}
+
+static unsigned pick_next(void)
+{
+    unsigned options[MAX_THREADS];
+    unsigned runnable;
+    while ((runnable = list_runnable(options)) == 0) {
+        if (!kernel_fire_next_timer())
+            report_deadlock();
+    }
+    unsigned count = runnable;
+    for (unsigned id = 0; id < thread_count; id++) {
+        if (threads[id].state == SLEEPING && !kernel_can_run(id))
+            options[count++] = id;
+    }
+    return options[choose(threads[self].state == READY ? 1 : runnable, count)];
+}
+
+static void load_locals(unsigned id)
+{
+    self = id;
+    memcpy(locals_begin, threads[id].locals, (uintptr_t)locals_end - (uintptr_t)locals_begin);
+}
+
+static void schedule(enum state state)
+{
+    struct thread *thread = &threads[self];
+    if (++steps > MAX_STEPS)
+        sim_fail("livelock: still running after %d steps", MAX_STEPS);
+    thread->state = state;
+    unsigned next = pick_next();
+    if (next != self) {
+        thread->stack_in_use = state == FINISHED ? stacks[self] + STACK_BYTES : __builtin_frame_address(0);
+        memcpy(thread->locals, locals_begin, (uintptr_t)locals_end - (uintptr_t)locals_begin);
+        load_locals(next);
+        swapcontext(&thread->context, &threads[next].context);
+    }
+    thread->state = READY;
+}
+
+void threads_step(void)
+{
+    schedule(READY);
+}
+
+void threads_sleep(void)
+{
+    schedule(SLEEPING);
+}
+
+void sim_yield(void)
+{
+    schedule(READY);
+}
+
+static void enter_thread(void)
+{
+    threads[self].body(threads[self].arg);
+    trace(NULL, NULL, "finishes", 0, 0);
+    if (self != 0)
+        schedule(FINISHED);
+    sim_join_all();
+}
+
+unsigned sim_spawn(void (*body)(void *arg), void *arg)
+{
+    if (thread_count == MAX_THREADS || (uintptr_t)locals_end - (uintptr_t)locals_begin > THREAD_LOCAL_BYTES)
+        sim_fail("too many threads or thread-local bytes for the simulator");
+    unsigned id = thread_count++;
+    struct thread *thread = &threads[id];
+    *thread = (struct thread){.body = body, .arg = arg, .stack_in_use = stacks[id] + STACK_BYTES};
+    getcontext(&thread->context);
+    thread->context.uc_stack = (stack_t){.ss_sp = stacks[id], .ss_size = STACK_BYTES};
+    thread->context.uc_link = &host;
+    makecontext(&thread->context, enter_thread, 0);
+    atomics_acquire_thread(id, self);
+    return id;
+}
+
+void sim_join(unsigned thread)
+{
+    threads[self].joining = thread;
+    if (threads[thread].state != FINISHED)
+        schedule(JOINING);
+    atomics_acquire_thread(self, thread);
+}
+
+void sim_join_all(void)
+{
+    for (unsigned id = 1; id < thread_count; id++)
+        sim_join(id);
+}
+
+void sim_settle(void)
+{
+    schedule(SETTLING);
+    for (unsigned id = 0; id < thread_count; id++)
+        atomics_acquire_thread(self, id);
+}
+
+bool sim_has_finished(unsigned thread)
+{
+    return threads[thread].state == FINISHED;
+}
+
+static void (*scenario)(void);
+
+static void run_scenario(void *unused)
+{
+    (void)unused;
+    scenario();
+}
+
+void threads_run(void (*body)(void))
+{
+    scenario = body;
+    self = thread_count = steps = 0;
+    load_locals(sim_spawn(run_scenario, NULL));
+    running = true;
+    swapcontext(&host, &threads[0].context);
+    running = false;
+}

@@ -1,0 +1,85 @@
+/* The spin policy, in virtual time, against partners of known behaviour. A pause takes a microsecond. */
+#include "../../../prims/park/spinner.h"
+#include "../../../prims/base/spin.h"
+#include "../sim.h"
+
+enum { US = 1000, NEVER = INT32_MAX };
+
+static int object;
+
+/* One wait, which ends after `spinning_ns` if the thread spins for that long, and otherwise `sleeping_ns`
+ * after it goes to sleep. Returns whether it ended in the spin. */
+static bool wait_once(int64_t spinning_ns, int64_t sleeping_ns)
+{
+    lull_spinner spinner;
+    lull_spinner_begin(&spinner, &object, LULL_WAIT_EVENT, LULL_NO_DEADLINE);
+    bool done = false;
+    while (!done && lull_spinner_again(&spinner))
+        done = (int64_t)lull_spinner_elapsed(&spinner) >= spinning_ns;
+    if (!done)
+        sim_advance(sleeping_ns);
+    lull_spinner_end(&spinner, true);
+    return done;
+}
+
+static int count_successes(int waits, int64_t spinning_ns, int64_t sleeping_ns)
+{
+    int successes = 0;
+    for (int i = 0; i < waits; i++)
+        successes += wait_once(spinning_ns, sleeping_ns);
+    return successes;
+}
+
+static unsigned microseconds_spun(int waits, int64_t spinning_ns, int64_t sleeping_ns)
+{
+    unsigned before = sim_counts().pauses;
+    (void)count_successes(waits, spinning_ns, sleeping_ns);
+    return sim_counts().pauses - before;
+}
+
+SIM_SCENARIO(spinner, obeys_a_fixed_budget_or_none, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_NEVER) == 0);
+    SIM_CHECK(microseconds_spun(10, US, US) == 0);
+    SIM_CHECK(lull_spin_set(7 * LULL_MICROSECOND) == 0);
+    SIM_CHECK(microseconds_spun(10, NEVER, US) == 70);
+}
+
+SIM_SCENARIO(spinner, an_idle_thread_stops_and_resumes_with_the_load, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    SIM_CHECK(count_successes(100, US, 20 * LULL_MICROSECOND) == 100);
+    SIM_CHECK(microseconds_spun(20, NEVER, LULL_MILLISECOND) < 200);
+    SIM_CHECK(microseconds_spun(1000, NEVER, LULL_MILLISECOND) == 0);
+    SIM_CHECK(count_successes(100, US, 20 * LULL_MICROSECOND) >= 98);
+}
+
+SIM_SCENARIO(spinner, wastes_little_on_one_cpu, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    SIM_CHECK(microseconds_spun(3000, NEVER, 3 * LULL_MICROSECOND) < 3000 * 3 / 100);
+    /* The partner has moved to another CPU, and is asleep. */
+    SIM_CHECK(count_successes(1100, 12 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 0);
+    SIM_CHECK(count_successes(100, US, 20 * LULL_MICROSECOND) == 100);
+}
+
+SIM_SCENARIO(spinner, rides_out_an_occasional_failure, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    for (int i = 0; i < 20; i++) {
+        SIM_CHECK(count_successes(30, US, 20 * LULL_MICROSECOND) == 30);
+        SIM_CHECK(microseconds_spun(1, NEVER, LULL_MILLISECOND) <= 50);
+    }
+}
+
+SIM_SCENARIO(spinner, gives_up_long_spins_once_preempted, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    SIM_CHECK(count_successes(100, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 90);
+    lull_spinner spinner;
+    lull_spinner_begin(&spinner, &object, LULL_WAIT_EVENT, LULL_NO_DEADLINE);
+    sim_advance(3 * LULL_MILLISECOND);
+    SIM_CHECK(lull_spinner_again(&spinner));
+    lull_spinner_end(&spinner, true);
+    SIM_CHECK(count_successes(500, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) < 100);
+}

@@ -1,0 +1,68 @@
+/* What a simulator scenario may use. docs/verification.md describes the simulator.
+ *
+ * A scenario runs as thread 0, many thousands of times. Its statics and the library's are reset before each
+ * run. */
+#ifndef SIM_H
+#define SIM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* `bound` is the number of deviations explored exhaustively: preemptions, stale reads, early timeouts and
+ * stray wakes, in any mix. With a bound of 0 the scenario is left to the seeded runs. With SIM_ONCE it has
+ * one thread and runs once. */
+#define SIM_ONCE UINT32_MAX
+#define SIM_SCENARIO(suite, name, bound)                                     \
+    static void suite##_##name(void);                                        \
+    __attribute__((constructor)) static void register_##suite##_##name(void) \
+    {                                                                        \
+        sim_register(#suite "/" #name, suite##_##name, bound);               \
+    }                                                                        \
+    static void suite##_##name(void)
+void sim_register(const char *name, void (*body)(void), unsigned bound);
+
+__attribute__((noreturn, format(printf, 1, 2))) void sim_fail(const char *format, ...);
+#define SIM_CHECK(condition) \
+    ((condition) ? (void)0 : sim_fail("broken invariant at %s:%d: %s", __FILE__, __LINE__, #condition))
+
+/* Returns the new thread's number. Spawning and joining order memory as pthreads do. */
+unsigned sim_spawn(void (*body)(void *arg), void *arg);
+void sim_join(unsigned thread);
+void sim_join_all(void);
+
+/* Blocks until every other thread has finished or cannot run. It orders memory, so use it only to set a
+ * scene. */
+void sim_settle(void);
+bool sim_has_finished(unsigned thread);
+
+/* Lets the other threads be scheduled here. */
+void sim_yield(void);
+
+/* Every result from 0 to count - 1 is explored, at no cost to the bound. */
+unsigned sim_choose(unsigned count);
+
+/* Zeroed memory on cache lines of its own. Any touch that does not happen before sim_free is a failure. */
+void *sim_alloc(size_t size);
+void sim_free(void *memory);
+
+/* Like sim_alloc, at an address that shares its wait queue with `other`. */
+void *sim_alloc_colliding(size_t size, const void *other);
+
+/* A deadline that may pass at any step from now on. */
+int64_t sim_deadline(void);
+
+/* Moves both clocks on, or only the wall clock, either way. */
+void sim_advance(int64_t nanoseconds);
+void sim_set_wall_clock_forward(int64_t nanoseconds);
+
+/* Totals for this run. */
+struct sim_counts {
+    unsigned pauses;
+    unsigned futex_waits;
+    unsigned futex_wakes;
+    unsigned deviations;
+};
+struct sim_counts sim_counts(void);
+
+#endif

@@ -1,0 +1,26 @@
+# The simulator. It is always built with the host's gcc, whose instrumentation engine/hooks.c expects.
+
+SIM_SCENARIOS ?= $(wildcard tests/sim/scenarios/*.c)
+SIM_SOURCES := $(filter-out kernel_if/clock.c kernel_if/report.c,$(LIB_SOURCES)) tests/common/blockers.c $(SIM_SCENARIOS)
+SIM_FLAGS := -Iprims -DLULL_ARCH_PORT='"../tests/sim/engine/port.h"' -include tests/sim/engine/port.h
+SIM_COMPILE = gcc $(BASE_FLAGS) $(SIM_FLAGS) -g -fno-pie $(filter -Werror,$(CFLAGS)) -MMD -MP -c $< -o $@
+
+$(BUILD)/sim/engine/%.o: tests/sim/engine/%.c
+	@mkdir -p $(@D)
+	$(SIM_COMPILE) -O3
+
+$(BUILD)/sim/%.o: %.c
+	@mkdir -p $(@D)
+	$(SIM_COMPILE) -O1 -fsanitize=thread --param tsan-instrument-func-entry-exit=0
+
+$(BUILD)/lull-sim: $(SIM_SOURCES:%.c=$(BUILD)/sim/%.o) $(patsubst tests/%.c,$(BUILD)/%.o,$(wildcard tests/sim/engine/*.c))
+	gcc -no-pie $^ -o $@
+
+.PHONY: sim mutants
+sim: ## explore interleavings in the simulator; ARGS=--help lists the flags
+	@$(SUBMAKE) $(BUILD)/lull-sim
+	@$(BUILD)/lull-sim --jobs $(JOBS) $(ARGS)
+
+mutants: ## plant bugs in a copy of the source, and fail if the simulator misses one; ARGS names some
+	@$(NEED) $(TEST_PACKAGES)
+	@python3 tests/mutants/run.py $(BUILD)/variants/mutants $(JOBS) $(ARGS)

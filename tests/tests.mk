@@ -1,0 +1,80 @@
+# Tests. Each variant is the whole project built again under $(BUILD)/variants with another compiler or flags.
+
+TEST_PACKAGES := gcc libc6-dev binutils libcriterion-dev pkg-config strace python3
+ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) g++ clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
+	musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+
+TEST_FLAGS := -Iprims -pthread
+TEST_SOURCES := $(wildcard tests/common/*.c tests/scenarios/*.c) $(filter-out %/plain.c,$(wildcard tests/runner/*.c))
+LIMIT := timeout --kill-after=10 600
+
+$(BUILD)/criterion/%.o: %.c $(SETTINGS)
+	$(call compile,$(TEST_FLAGS) -DWITH_CRITERION)
+
+$(BUILD)/plain/%.o: %.c $(SETTINGS)
+	$(call compile,$(TEST_FLAGS))
+
+$(BUILD)/lull-test: $(TEST_SOURCES:%.c=$(BUILD)/criterion/%.o) $(BUILD)/liblull.a
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ $$(pkg-config --libs criterion) -o $@
+
+$(BUILD)/lull-test-plain: $(TEST_SOURCES:%.c=$(BUILD)/plain/%.o) $(BUILD)/plain/tests/runner/plain.o $(BUILD)/liblull.a
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ -o $@
+
+# $(call check,names of scripts in tests/checks)
+check = @for name in $(1); do echo "check $$name"; \
+	BUILD='$(BUILD)' CC='$(CC)' CFLAGS='$(CFLAGS)' EMULATOR='$(EMULATOR)' $(LIMIT) sh tests/checks/$$name.sh || exit; done
+
+.PHONY: test soak test-variants test-tools run-criterion run-plain run-checks all-packages
+
+test: ## run the tests, in under 3 minutes
+	@$(NEED) $(TEST_PACKAGES)
+	@$(SUBMAKE) run-checks $(BUILD)/lull-sim $(BUILD)/lull-test
+	$(call check,simulator)
+	$(LIMIT) $(BUILD)/lull-sim --jobs $(JOBS)
+	@$(SUBMAKE) run-criterion
+
+run-criterion: $(BUILD)/lull-test
+	$(LIMIT) $< $(ARGS)
+
+run-plain: $(BUILD)/lull-test-plain
+	$(if $(EMULATOR),LULL_TEST_EMULATED=1) $(LIMIT) $(EMULATOR) $< $(ARGS)
+
+run-checks: $(BUILD)/liblull.a
+	$(call check,symbols no-syscalls spin-variable $(if $(findstring aarch64,$(TARGET)),instructions) $(if $(EMULATOR),,size))
+
+all-packages:
+	@$(NEED) $(ALL_PACKAGES)
+
+VARIANTS := asan tsan musl aarch64 aarch64-lse
+CROSS := CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar LDFLAGS=-static
+VARIANT_asan := CC=gcc CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
+VARIANT_tsan := CC=clang CFLAGS='-O1 -g -fsanitize=thread'
+VARIANT_musl := CC=musl-gcc LDFLAGS=-static
+VARIANT_aarch64 := $(CROSS) CFLAGS='-O2 -Werror' EMULATOR='qemu-aarch64 -cpu cortex-a53'
+VARIANT_aarch64-lse := $(CROSS) CFLAGS='-O2 -Werror -march=armv8.1-a' EMULATOR='qemu-aarch64 -cpu neoverse-n1'
+
+export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0
+export ASAN_OPTIONS := detect_stack_use_after_return=1
+
+test-variants: ## run the scenarios under ASan with UBSan, TSan, musl and aarch64; test-asan and so on run one
+	@for variant in $(VARIANTS); do $(MAKE) --no-print-directory test-$$variant || exit; done
+
+.PHONY: $(VARIANTS:%=test-%)
+$(VARIANTS:%=test-%): test-%: all-packages
+	@echo "== $*"
+	@$(SUBMAKE) BUILD=$(BUILD)/variants/$* $(VARIANT_$*) run-plain
+	@$(if $(findstring aarch64,$*),$(SUBMAKE) BUILD=$(BUILD)/variants/$* $(VARIANT_$*) run-checks)
+
+test-tools: all-packages perf-build ## check installing, users' sanitizers, the watchdog and the harness
+	@$(SUBMAKE) all $(BUILD)/lull-test-plain
+	$(call check,install user-tsan thread-safety watchdog perf-flags)
+
+MINUTES ?= 10
+soak: all-packages ## stress and simulate from new seeds for MINUTES (default 10)
+	@$(SUBMAKE) $(BUILD)/lull-sim $(BUILD)/lull-test-plain
+	@$(foreach variant,asan tsan,$(SUBMAKE) BUILD=$(BUILD)/variants/$(variant) $(VARIANT_$(variant)) \
+		$(BUILD)/variants/$(variant)/lull-test-plain &&) true
+	@sh tests/tools/soak.sh '$(BUILD)' '$(MINUTES)' $(JOBS)
+
+include tests/sim/sim.mk
+include tests/lint.mk
