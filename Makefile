@@ -21,14 +21,16 @@ LIB_FLAGS := -DLULL_BUILDING_LIBRARY -fPIC -fvisibility=hidden -fno-semantic-int
 
 LIB_SOURCES := $(wildcard kernel_if/*.c) $(filter-out prims/posix/%,$(wildcard prims/*.c prims/*/*.c))
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/lib/%.o)
+LIBRARIES := $(addprefix $(BUILD)/,liblull.a liblull.so liblull-pthread.a liblull-pthread.so)
+PC_TEMPLATES := prims/lull.pc.in prims/posix/lull-pthread.pc.in
 # What the public headers reach, and every port.
-HEADERS = $(sort $(filter %.h,$(patsubst $(CURDIR)/%,%,$(abspath $(shell $(CC) -MM prims/lull.h)))) \
+HEADERS = $(sort $(filter %.h,$(patsubst $(CURDIR)/%,%,$(abspath $(shell $(CC) -MM prims/lull_posix.h)))) \
 	$(wildcard arch/*/atomic.h) arch/aarch64/llsc.h arch/aarch64/lse.h)
 
 .PHONY: all install clean help
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/liblull.a $(BUILD)/liblull.so ## build the libraries into BUILD
+all: $(LIBRARIES) ## build the libraries into BUILD
 
 # Rewritten when the compiler or its flags change, which rebuilds everything.
 SETTINGS := $(BUILD)/settings
@@ -48,6 +50,8 @@ $(BUILD)/lib/%.o: %.c $(SETTINGS)
 	$(call compile,$(LIB_FLAGS))
 
 $(BUILD)/liblull.a: $(LIB_OBJECTS)
+$(BUILD)/liblull-pthread.a: $(LIB_OBJECTS) $(patsubst %,$(BUILD)/lib/prims/posix/%.o,linked shared_cond private_cond stats)
+$(BUILD)/%.a:
 	rm -f $@
 	$(AR) rcs $@ $^
 
@@ -55,18 +59,32 @@ $(BUILD)/liblull.so: $(LIB_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME),-z,now $^ -o $@
 	ln -sf liblull.so $(BUILD)/$(SONAME)
 
+$(BUILD)/preloaded.map: prims/posix/preloaded.map.in $(SETTINGS)
+	$(CC) -E -P -include features.h -xc $< -o $@
+
+$(BUILD)/liblull-pthread.so: $(patsubst %,$(BUILD)/lib/prims/posix/%.o,preloaded preloaded_2_2_5 private_cond stats) \
+		$(BUILD)/liblull.a $(BUILD)/preloaded.map
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F),-z,now,-z,nodelete,--gc-sections \
+		-Wl,--version-script,$(filter %.map,$^) $(filter-out %.map,$^) -pthread -ldl -o $@
+
 LIBDIR = $(DESTDIR)$(PREFIX)/lib
 INCLUDEDIR = $(DESTDIR)$(PREFIX)/include
 
 install: all ## install under PREFIX (default /usr/local), staged in DESTDIR if set
 	for header in $(HEADERS); do install -Dm644 $$header "$(INCLUDEDIR)/lull/$$header" || exit; done
-	echo '#include "lull/prims/lull.h"' | install -m644 /dev/stdin "$(INCLUDEDIR)/lull.h"
-	install -Dm644 $(BUILD)/liblull.a "$(LIBDIR)/liblull.a"
+	mkdir -p "$(LIBDIR)/pkgconfig"
+	for name in lull lull_posix; do \
+		echo "#include \"lull/prims/$$name.h\"" >$(BUILD)/staged && \
+		install -m644 $(BUILD)/staged "$(INCLUDEDIR)/$$name.h" || exit; done
+	install -m644 $(filter %.a,$(LIBRARIES)) "$(LIBDIR)"
+	install -m755 $(BUILD)/liblull-pthread.so "$(LIBDIR)"
 	install -m755 $(BUILD)/liblull.so "$(LIBDIR)/liblull.so.$(VERSION)"
 	ln -sf liblull.so.$(VERSION) "$(LIBDIR)/$(SONAME)"
 	ln -sf $(SONAME) "$(LIBDIR)/liblull.so"
-	sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' prims/lull.pc.in | \
-		install -Dm644 /dev/stdin "$(LIBDIR)/pkgconfig/lull.pc"
+	for template in $(PC_TEMPLATES); do \
+		sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' $$template >$(BUILD)/staged && \
+		install -m644 $(BUILD)/staged "$(LIBDIR)/pkgconfig/$$(basename $$template .in)" || exit; done
+	rm $(BUILD)/staged
 
 clean: ## delete BUILD
 	rm -rf "$(BUILD)"

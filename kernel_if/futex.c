@@ -11,14 +11,15 @@
 #include <time.h>
 
 /* From linux/futex.h, which a musl toolchain may lack. */
-enum { OP_WAKE = 1, OP_WAIT_BITSET = 9, OP_PRIVATE = 128, OP_REALTIME = 256, BITSET_ANY = -1 };
+enum { OP_WAIT_BITSET = 9, OP_WAKE_BITSET = 10, OP_PRIVATE = 128, OP_REALTIME = 256 };
 
 static long scope_flag(lull_futex_scope scope)
 {
     return scope == LULL_FUTEX_PRIVATE ? OP_PRIVATE : 0;
 }
 
-int lull_futex_wait(const uint32_t *word, uint32_t expected, lull_deadline deadline, lull_futex_scope scope)
+int lull_futex_wait_on(const uint32_t *word, uint32_t expected, lull_deadline deadline,
+                       lull_futex_scope scope, uint32_t channels)
 {
     long op = OP_WAIT_BITSET | scope_flag(scope);
     struct timespec at;
@@ -30,7 +31,7 @@ int lull_futex_wait(const uint32_t *word, uint32_t expected, lull_deadline deadl
         op |= deadline.clock == LULL_CLOCK_REALTIME ? OP_REALTIME : 0;
     }
     do {
-        long result = lull_arch_syscall(SYS_futex, (long)word, op, expected, (long)timeout, 0, BITSET_ANY);
+        long result = lull_arch_syscall(SYS_futex, (long)word, op, expected, (long)timeout, 0, channels);
         if (result == -ETIMEDOUT)
             return ETIMEDOUT;
         if (result == -EAGAIN)
@@ -42,10 +43,10 @@ int lull_futex_wait(const uint32_t *word, uint32_t expected, lull_deadline deadl
     return 0;
 }
 
-void lull_futex_wake(const uint32_t *word, int32_t count, lull_futex_scope scope)
+void lull_futex_wake_on(const uint32_t *word, int32_t count, lull_futex_scope scope, uint32_t channels)
 {
     if (count <= 0) /* the kernel would wake one */
         return;
     /* Errors are ignored: the word may have been unmapped or reused since the store that released it. */
-    (void)lull_arch_syscall(SYS_futex, (long)word, OP_WAKE | scope_flag(scope), count, 0, 0, 0);
+    (void)lull_arch_syscall(SYS_futex, (long)word, OP_WAKE_BITSET | scope_flag(scope), count, 0, 0, channels);
 }

@@ -8,8 +8,8 @@ PERF_FLAGS = -Iprims -pthread \
 $(BUILD)/perf/%.o: perf/%.c $(SETTINGS)
 	$(call compile,$(PERF_FLAGS))
 
-$(BUILD)/lull-perf: $(PERF_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/liblull.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ -lnsync -o $@
+$(BUILD)/lull-perf: $(PERF_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/liblull.a | $(BUILD)/liblull-pthread.so
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ -lnsync -ldl -o $@
 
 # Standard output carries only the results, so that CSV and JSON can be redirected.
 .PHONY: perf perf-build
@@ -19,3 +19,10 @@ perf-build:
 
 perf: perf-build ## compare with glibc and nsync, in about a minute; ARGS=--help lists the flags
 	@$(BUILD)/lull-perf $(ARGS)
+
+PROGRAM_PACKAGES := pigz zstd xz-utils python3
+.PHONY: perf-programs
+perf-programs: ## time real programs with and without the preload, in about two minutes; ARGS gives the repeats
+	@$(NEED) $(PROGRAM_PACKAGES)
+	@$(SUBMAKE) $(BUILD)/liblull-pthread.so >&2
+	@python3 perf/programs/compare.py $(BUILD)/liblull-pthread.so $(ARGS)

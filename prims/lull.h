@@ -2,7 +2,10 @@
  * lull: synchronization primitives for Linux, on raw futexes. Include this header alone.
  *
  * Calls return 0 or a positive errno value, never EINTR, and leave errno alone. Objects are private to one
- * process. */
+ * process.
+ *
+ * Waiters stand in a table that belongs to the library, so all code that uses an object must use one copy of
+ * lull. To share objects with a plugin, link both with liblull.so, or link the program with -rdynamic. */
 #ifndef LULL_H
 #define LULL_H
 

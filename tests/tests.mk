@@ -1,7 +1,7 @@
 # Tests. Each variant is the whole project built again under $(BUILD)/variants with another compiler or flags.
 
 TEST_PACKAGES := gcc libc6-dev binutils libcriterion-dev pkg-config strace python3
-ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) g++ clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
+ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PROGRAM_PACKAGES) g++ clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
 	musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
 TEST_FLAGS := -Iprims -pthread
@@ -18,7 +18,7 @@ $(BUILD)/lull-test: $(TEST_SOURCES:%.c=$(BUILD)/criterion/%.o) $(BUILD)/liblull.
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ $$(pkg-config --libs criterion) -o $@
 
 $(BUILD)/lull-test-plain: $(TEST_SOURCES:%.c=$(BUILD)/plain/%.o) $(BUILD)/plain/tests/runner/plain.o $(BUILD)/liblull.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ -o $@
+	$(CC) $(CFLAGS) $(LDFLAGS) $(TEST_LDFLAGS) -pthread $^ -o $@
 
 # $(call check,names of scripts in tests/checks)
 check = @for name in $(1); do echo "check $$name"; \
@@ -29,7 +29,7 @@ check = @for name in $(1); do echo "check $$name"; \
 test: ## run the tests, in under 3 minutes
 	@$(NEED) $(TEST_PACKAGES)
 	@$(SUBMAKE) run-checks $(BUILD)/lull-sim $(BUILD)/lull-test
-	$(call check,simulator)
+	$(call check,simulator conformance)
 	$(LIMIT) $(BUILD)/lull-sim --jobs $(JOBS)
 	@$(SUBMAKE) run-criterion
 
@@ -39,19 +39,24 @@ run-criterion: $(BUILD)/lull-test
 run-plain: $(BUILD)/lull-test-plain
 	$(if $(EMULATOR),LULL_TEST_EMULATED=1) $(LIMIT) $(EMULATOR) $< $(ARGS)
 
-run-checks: $(BUILD)/liblull.a
-	$(call check,symbols no-syscalls spin-variable $(if $(findstring aarch64,$(TARGET)),instructions) $(if $(EMULATOR),,size))
+CHECKS := symbols no-syscalls spin-variable size
+run-checks: all
+	$(call check,$(CHECKS))
 
 all-packages:
 	@$(NEED) $(ALL_PACKAGES)
 
 VARIANTS := asan tsan musl aarch64 aarch64-lse
-CROSS := CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar LDFLAGS=-static
+CROSS := CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar TEST_LDFLAGS=-static
 VARIANT_asan := CC=gcc CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 VARIANT_tsan := CC=clang CFLAGS='-O1 -g -fsanitize=thread'
-VARIANT_musl := CC=musl-gcc LDFLAGS=-static
+VARIANT_musl := CC=musl-gcc TEST_LDFLAGS=-static
 VARIANT_aarch64 := $(CROSS) CFLAGS='-O2 -Werror' EMULATOR='qemu-aarch64 -cpu cortex-a53'
 VARIANT_aarch64-lse := $(CROSS) CFLAGS='-O2 -Werror -march=armv8.1-a' EMULATOR='qemu-aarch64 -cpu neoverse-n1'
+
+CHECKS_musl := conformance
+CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance drop-in
+CHECKS_aarch64-lse := symbols no-syscalls instructions
 
 export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0
 export ASAN_OPTIONS := detect_stack_use_after_return=1
@@ -63,11 +68,11 @@ test-variants: ## run the scenarios under ASan with UBSan, TSan, musl and aarch6
 $(VARIANTS:%=test-%): test-%: all-packages
 	@echo "== $*"
 	@$(SUBMAKE) BUILD=$(BUILD)/variants/$* $(VARIANT_$*) run-plain
-	@$(if $(findstring aarch64,$*),$(SUBMAKE) BUILD=$(BUILD)/variants/$* $(VARIANT_$*) run-checks)
+	@$(if $(CHECKS_$*),$(SUBMAKE) BUILD=$(BUILD)/variants/$* $(VARIANT_$*) CHECKS='$(CHECKS_$*)' run-checks)
 
 test-tools: all-packages perf-build ## check installing, users' sanitizers, the watchdog and the harness
 	@$(SUBMAKE) all $(BUILD)/lull-test-plain
-	$(call check,install user-tsan thread-safety watchdog perf-flags)
+	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in real-programs)
 
 MINUTES ?= 10
 soak: all-packages ## stress and simulate from new seeds for MINUTES (default 10)

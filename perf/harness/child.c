@@ -2,6 +2,7 @@
  * The request and the result cross a socket on the child's standard input. */
 #include "sample.h"
 
+#include <dlfcn.h>
 #include <err.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -11,22 +12,36 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define PRELOAD_NAME "liblull-pthread.so"
 enum { HANG_SECONDS = 60 };
+
+/* A preload that fails to load is only a warning to the dynamic linker. */
+static void check_preload(const struct side *side)
+{
+    Dl_info origin;
+    void *wait = dlsym(RTLD_DEFAULT, "pthread_cond_wait");
+    bool preloaded = dladdr(wait, &origin) != 0 && strstr(origin.dli_fname, PRELOAD_NAME) != NULL;
+    if (preloaded != (side->library == LIB_PRELOAD))
+        errx(EXIT_FAILURE, "%s: %s is %s", side->name, PRELOAD_NAME,
+             preloaded ? "loaded" : "not loaded; it belongs beside lull-perf");
+}
 
 int sample_serve(void)
 {
     struct sample_request request;
     if (recv(STDIN_FILENO, &request, sizeof request, MSG_WAITALL) != sizeof request)
         errx(EXIT_FAILURE, "%s is for the harness's own use", SAMPLE_CHILD_FLAG);
+    check_preload(&workloads[request.workload]->sides[request.side]);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     alarm(HANG_SECONDS + 2 * (unsigned)(request.duration_ns / LULL_SECOND));
     struct sample sample = sample_measure(&request);
     return send(STDIN_FILENO, &sample, sizeof sample, 0) == sizeof sample ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
-__attribute__((noreturn)) static void become_child(int socket)
+__attribute__((noreturn)) static void become_child(int socket, const struct side *side)
 {
-    if (dup2(socket, STDIN_FILENO) >= 0)
+    const char *preload = side->library == LIB_PRELOAD ? "$ORIGIN/" PRELOAD_NAME : "";
+    if (setenv("LD_PRELOAD", preload, true) == 0 && dup2(socket, STDIN_FILENO) >= 0)
         execl("/proc/self/exe", "lull-perf", SAMPLE_CHILD_FLAG, (char *)NULL);
     warn("cannot start a sample");
     _exit(EXIT_FAILURE);
@@ -50,7 +65,7 @@ bool sample_in_child(const struct sample_request *request, struct sample *sample
     if (child < 0)
         err(EXIT_FAILURE, "fork");
     if (child == 0)
-        become_child(sockets[1]);
+        become_child(sockets[1], side);
     close(sockets[1]);
     bool answered = send(sockets[0], request, sizeof *request, MSG_NOSIGNAL) == sizeof *request &&
                     recv(sockets[0], sample, sizeof *sample, MSG_WAITALL) == sizeof *sample;

@@ -66,6 +66,7 @@ const struct workload broadcast_workload = {
             {"glibc", LIB_GLIBC, run},
             {"nsync", LIB_NSYNC, run},
             {"lull-cond", LIB_LULL, run},
+            {"lull-preload", LIB_PRELOAD, run},
         },
     .targets = {{64, 0, "lull-cond", METRIC_TIME, "best", 0}},
 };

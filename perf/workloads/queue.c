@@ -93,6 +93,7 @@ const struct workload queue_workload = {
             {"glibc", LIB_GLIBC, run_ring},
             {"nsync", LIB_NSYNC, run_ring},
             {"lull-cond", LIB_LULL, run_ring},
+            {"lull-preload", LIB_PRELOAD, run_ring},
         },
     .targets =
         {

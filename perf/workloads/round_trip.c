@@ -56,6 +56,7 @@ const struct workload round_trip_workload = {
             {"lull-flag2", LIB_LULL, run_flag2},
             {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor},
             {"lull-cond", LIB_LULL, run_cond},
+            {"lull-preload", LIB_PRELOAD, run_cond},
         },
     .targets =
         {
@@ -65,6 +66,8 @@ const struct workload round_trip_workload = {
             {2, 2, "lull-atomic-monitor", METRIC_P99, "glibc", 0.25},
             {2, 2, "lull-cond", METRIC_TIME, "glibc", 0.08},
             {2, 2, "lull-cond", METRIC_P99, "glibc", 0.25},
+            {2, 2, "lull-preload", METRIC_TIME, "glibc", 0.10},
+            {2, 2, "lull-preload", METRIC_P99, "glibc", 0.25},
             {2, 1, "lull-flag2", METRIC_TIME, "nsync", 1.0},
             {2, 1, "lull-cond", METRIC_TIME, "nsync", 1.0},
         },

@@ -64,11 +64,13 @@ const struct workload wake_workload = {
             {"lull-flag2", LIB_LULL, run_flag2},
             {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor},
             {"lull-cond", LIB_LULL, run_cond},
+            {"lull-preload", LIB_PRELOAD, run_cond},
         },
     .targets =
         {
             {2, 2, "lull-flag2", METRIC_CPU, "glibc", 1.1},
             {2, 2, "lull-atomic-monitor", METRIC_CPU, "glibc", 1.1},
             {2, 2, "lull-cond", METRIC_CPU, "glibc", 1.1},
+            {2, 2, "lull-preload", METRIC_CPU, "glibc", 1.1},
         },
 };

@@ -5,8 +5,8 @@
 
 static int wait_until(lull_cond *cond, lull_mutex *mutex, lull_deadline deadline)
 {
-    lull_cond_waiter waiter;
-    lull_cond_enlist(cond, &waiter, mutex);
+    lull_cond_waiter waiter = {.mutex = mutex};
+    lull_cond_enlist(cond, &waiter);
     lull_mutex_unlock(mutex);
 
     lull_spinner spinner;

@@ -1,9 +1,9 @@
 /** @file
  * The condition variable.
  *
- * Waiters are woken oldest first. A wait returns 0 only after a signal or broadcast that was made while it
- * waited, but another thread may take the mutex first, so test the condition in a loop. Threads that wait at
- * the same time must use the same mutex. */
+ * Waiters are woken oldest first. Test the condition in a loop: another thread may take the mutex first, and
+ * a signaller that is still inside its call can wake the waiter of a new condition variable at the same
+ * address. Threads that wait at the same time must use the same mutex. */
 #ifndef LULL_LOCKS_COND_H
 #define LULL_LOCKS_COND_H
 

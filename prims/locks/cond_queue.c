@@ -7,6 +7,8 @@
  * waiter may free it. */
 #include "cond_queue.h"
 
+enum { DIRECT_WAKES = 4 };
+
 static lull_waitq_key key_of(const lull_cond *cond)
 {
     return lull_waitq_key_of(cond, LULL_KEY_COND);
@@ -17,9 +19,8 @@ static lull_cond_waiter *as_cond_waiter(lull_waiter *node)
     return (lull_cond_waiter *)node;
 }
 
-void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter, lull_mutex *mutex)
+void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter)
 {
-    *waiter = (lull_cond_waiter){.mutex = mutex};
     lull_waitq *queue = lull_waitq_lock(key_of(cond));
     lull_waitq_push_back(queue, &waiter->base.node, key_of(cond));
     /* Relaxed: a signaller that must see this has taken the mutex after the waiter's unlock. */
@@ -44,8 +45,38 @@ uint32_t lull_cond_withdraw(lull_cond *cond, lull_cond_waiter *waiter)
     return signalled ? lull_park_now(&waiter->base.node.parker, LULL_NO_DEADLINE) : LULL_TOKEN_NONE;
 }
 
+void lull_cond_relay(const lull_cond *cond)
+{
+    lull_waitq_key key = lull_waitq_key_of(cond, LULL_KEY_RELAY);
+    lull_waitq *queue = lull_waitq_lock(key);
+    lull_waiter *list = lull_waitq_remove_all(queue, key);
+    lull_waitq_unlock(queue);
+    lull_waitq_unpark_all(list, LULL_TOKEN_WOKEN);
+}
+
+/* A foreign lock has no queue to join, and the signaller probably holds it. So the signaller wakes only the
+ * first few sleepers, and whichever of those first gets through the lock wakes the rest. */
+static void wake_foreign(const lull_cond *cond, lull_waiter *sleepers)
+{
+    lull_waiter *last = sleepers;
+    for (int count = 1; count < DIRECT_WAKES && last != NULL; count++)
+        last = last->next;
+    bool relayed = last != NULL && last->next != NULL && as_cond_waiter(sleepers)->may_relay;
+    if (relayed) {
+        lull_waitq_key key = lull_waitq_key_of(cond, LULL_KEY_RELAY);
+        lull_waitq *queue = lull_waitq_lock(key);
+        while (last->next != NULL) {
+            lull_waiter *node = last->next;
+            last->next = node->next;
+            lull_waitq_push_back(queue, node, key);
+        }
+        lull_waitq_unlock(queue);
+    }
+    lull_waitq_unpark_all(sleepers, relayed ? LULL_TOKEN_RELAY : LULL_TOKEN_WOKEN);
+}
+
 /* Waiters that are still spinning go at once, for no system call. Sleepers go to their mutex's queue. */
-static void deliver(lull_waiter *list)
+static void deliver(const lull_cond *cond, lull_waiter *list)
 {
     lull_waiter *sleepers = NULL;
     lull_waiter **end = &sleepers;
@@ -60,8 +91,10 @@ static void deliver(lull_waiter *list)
         }
     }
     *end = NULL;
-    if (sleepers != NULL)
+    if (sleepers != NULL && as_cond_waiter(sleepers)->mutex != NULL)
         lull_mutex_adopt(as_cond_waiter(sleepers)->mutex, sleepers);
+    else if (sleepers != NULL)
+        wake_foreign(cond, sleepers);
 }
 
 void lull_impl_cond_signal(lull_cond *cond)
@@ -73,7 +106,7 @@ void lull_impl_cond_signal(lull_cond *cond)
         remove_waiter(cond, queue, node);
     }
     lull_waitq_unlock(queue);
-    deliver(node);
+    deliver(cond, node);
 }
 
 void lull_impl_cond_broadcast(lull_cond *cond)
@@ -85,5 +118,5 @@ void lull_impl_cond_broadcast(lull_cond *cond)
     if (list != NULL)
         lull_arch_store32(&cond->impl_has_waiters, 0, LULL_ORDER_RELEASE);
     lull_waitq_unlock(queue);
-    deliver(list);
+    deliver(cond, list);
 }

@@ -10,14 +10,23 @@
 /* One cache line, since a signaller reads all of it. */
 typedef struct lull_cond_waiter {
     _Alignas(LULL_ARCH_CACHE_LINE) lull_mutex_waiter base;
-    lull_mutex *mutex;
-    bool signalled; /* guarded by the lock of the condition variable's queue */
+    lull_mutex *mutex; /* null for a foreign lock */
+    bool may_relay;    /* its foreign lock is plain */
+    bool signalled;    /* guarded by the lock of the condition variable's queue */
 } lull_cond_waiter;
 
-void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter, lull_mutex *mutex);
+/* The waiter must be zero but for `mutex` or `may_relay`. */
+void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter);
 
 /* For a waiter that gives up. Returns LULL_TOKEN_NONE if it was still unsignalled, or else waits for its
  * token and returns that. `cond` may already have been freed. */
 uint32_t lull_cond_withdraw(lull_cond *cond, lull_cond_waiter *waiter);
+
+/* A foreign waiter that gets this token must call lull_cond_relay, best while nobody holds its lock. */
+enum { LULL_TOKEN_RELAY = LULL_TOKEN_WOKEN + 1 };
+
+/* Wakes the waiters that a broadcast left for later, if no other thread has. `cond` may already have been
+ * freed. */
+void lull_cond_relay(const lull_cond *cond);
 
 #endif

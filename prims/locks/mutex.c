@@ -18,9 +18,10 @@ enum {
     CONTENDED = LULL_IMPL_MUTEX_CONTENDED,
 };
 
-enum { TOKEN_ON_DUTY = LULL_TOKEN_WOKEN + 1, TOKEN_OWNER };
+/* For threads that come out of the mutex's own queue. LULL_TOKEN_WOKEN is for those that were never in it. */
+enum { TOKEN_RETRY = LULL_TOKEN_WOKEN + 1, TOKEN_ON_DUTY, TOKEN_OWNER };
 
-enum { STARVING_AFTER_NS = 1000000, FIRST_BACKOFF_NS = 32, MAX_BACKOFF_NS = 4096 };
+enum { STARVING_AFTER_NS = 1000000, CROWD_WAKES = 4 };
 
 /* One call's attempt to take the lock. */
 struct attempt {
@@ -52,14 +53,11 @@ static bool mark_contended(lull_mutex *mutex)
     return lull_arch_cas32(&mutex->impl_state, HELD, CONTENDED, LULL_ORDER_RELAXED) != FREE;
 }
 
-/* Each look takes the lock's cache line from its holder, so the looks grow rarer. */
 static bool spin_for_lock(const struct attempt *attempt, lull_spinner *spinner)
 {
-    for (uint32_t delay = FIRST_BACKOFF_NS; lull_spinner_again_after(spinner, delay);) {
+    while (lull_spinner_back_off(spinner)) {
         if (!lull_mutex_is_locked(attempt->mutex) && try_claim(attempt->mutex, attempt->token))
             return true;
-        if (delay < MAX_BACKOFF_NS)
-            delay *= 2;
     }
     return false;
 }
@@ -74,7 +72,7 @@ static bool is_starving(struct attempt *attempt)
     return now - attempt->first_defeated >= STARVING_AFTER_NS;
 }
 
-/* A woken thread had to sleep again, so waking in pairs does not pay. */
+/* A woken thread had to sleep again, so waking several at once does not pay. */
 static void disperse_crowd(lull_waitq *queue, lull_waitq_key key)
 {
     lull_waiter *node = lull_waitq_find(queue->head, key);
@@ -141,23 +139,25 @@ int lull_impl_mutex_lock(lull_mutex *mutex, lull_time deadline)
 void lull_mutex_resume(lull_mutex *mutex, uint32_t token)
 {
     if (token != TOKEN_OWNER && !try_claim(mutex, token))
-        (void)contend(mutex, token, LULL_NO_DEADLINE);
+        (void)contend(mutex, token == LULL_TOKEN_WOKEN ? LULL_TOKEN_NONE : token, LULL_NO_DEADLINE);
 }
 
-/* Removes and returns the waiters that an unlock wakes. A crowd is woken in pairs, so that its wake-ups
- * overlap instead of each waiting for the last. */
+/* Removes and returns the waiters that an unlock wakes. A crowd is woken a few at a time, so that its
+ * wake-ups overlap instead of each waiting for the last. */
 static lull_waiter *choose_waiters(lull_waitq *queue, lull_waitq_key key)
 {
-    lull_waiter *first = lull_waitq_find(queue->head, key);
-    if (first == NULL)
-        return NULL;
-    lull_waiter *second = lull_waitq_find(first->next, key);
-    lull_waitq_remove(queue, first);
-    if (second != NULL && as_mutex_waiter(first)->in_crowd && as_mutex_waiter(second)->in_crowd) {
-        lull_waitq_remove(queue, second);
-        first->next = second;
+    lull_waiter *chosen = NULL;
+    lull_waiter **end = &chosen;
+    lull_waiter *node = lull_waitq_find(queue->head, key);
+    for (int count = 0; node != NULL && count < CROWD_WAKES; count++) {
+        lull_waiter *next = lull_waitq_find(node->next, key);
+        lull_waitq_remove(queue, node);
+        *end = node;
+        end = &node->next;
+        bool together = next != NULL && as_mutex_waiter(node)->in_crowd && as_mutex_waiter(next)->in_crowd;
+        node = together ? next : NULL;
     }
-    return first;
+    return chosen;
 }
 
 void lull_impl_mutex_unlock(lull_mutex *mutex)
@@ -169,7 +169,7 @@ void lull_impl_mutex_unlock(lull_mutex *mutex)
     lull_waiter *woken = choose_waiters(queue, key);
     bool more = lull_waitq_find(queue->head, key) != NULL;
     uint32_t state = FREE;
-    uint32_t token = more ? TOKEN_ON_DUTY : LULL_TOKEN_WOKEN;
+    uint32_t token = more ? TOKEN_ON_DUTY : TOKEN_RETRY;
     if (woken != NULL && as_mutex_waiter(woken)->starving) {
         state = more ? CONTENDED : HELD;
         token = TOKEN_OWNER;
@@ -189,14 +189,13 @@ void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list)
     }
     lull_waitq_key key = key_of(mutex);
     lull_waitq *queue = lull_waitq_lock(key);
-    lull_waiter *woken = mark_contended(mutex) ? NULL : list;
-    for (lull_waiter *node = woken != NULL ? woken->next : list; node != NULL;) {
-        lull_waiter *next = node->next;
+    while (list != NULL) {
+        lull_waiter *node = list;
+        list = node->next;
         as_mutex_waiter(node)->in_crowd = crowd;
         lull_waitq_push_back(queue, node, key);
-        node = next;
     }
+    lull_waiter *woken = mark_contended(mutex) ? NULL : choose_waiters(queue, key);
     lull_waitq_unlock(queue);
-    if (woken != NULL)
-        lull_unpark(&woken->parker, crowd ? TOKEN_ON_DUTY : LULL_TOKEN_WOKEN);
+    lull_waitq_unpark_all(woken, TOKEN_ON_DUTY);
 }

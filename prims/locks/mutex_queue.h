@@ -9,7 +9,7 @@
 typedef struct lull_mutex_waiter {
     lull_waiter node;
     bool starving; /* the next unlock hands over the mutex */
-    bool in_crowd; /* came with others from a broadcast, so may be woken in a pair */
+    bool in_crowd; /* came with others from a broadcast, so may be woken with them */
 } lull_mutex_waiter;
 
 /* Takes over the duty to unpark a list of lull_mutex_waiter that are in no queue. Each will be unparked when

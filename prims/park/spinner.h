@@ -63,4 +63,12 @@ static inline bool lull_spinner_again(lull_spinner *spinner)
     return lull_spinner_again_after(spinner, 0);
 }
 
+/* For locks, where each look takes a cache line from the holder: every pause is as long as all before it. */
+static inline bool lull_spinner_back_off(lull_spinner *spinner)
+{
+    enum { MAX_BACKOFF_NS = 4096 };
+    return lull_spinner_again_after(spinner, spinner->spun < MAX_BACKOFF_NS ? (uint32_t)spinner->spun
+                                                                            : MAX_BACKOFF_NS);
+}
+
 #endif

@@ -19,7 +19,8 @@ typedef enum lull_key_kind {
     LULL_KEY_MUTEX,
     LULL_KEY_COND,
     LULL_KEY_WATCH,
-    LULL_KEY_KINDS = 4
+    LULL_KEY_RELAY,
+    LULL_KEY_KINDS
 } lull_key_kind;
 
 /* The first member of each primitive's own waiter. The queue's lock guards all but the parker. */

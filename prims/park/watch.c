@@ -55,16 +55,16 @@ static void withdraw(lull_waiter *waiter, lull_waitq_key key)
         (void)lull_park_now(&waiter->parker, LULL_NO_DEADLINE);
 }
 
-int lull_watch_sleep(const void *object, lull_watch_condition *ready, void *context, lull_deadline deadline)
+int lull_watch_sleep(const void *object, lull_watch_condition condition, void *context,
+                     lull_deadline deadline)
 {
     lull_waitq_key key = lull_waitq_key_of(object, LULL_KEY_WATCH);
     while (lull_deadline_remaining(deadline) > 0) {
         lull_waiter waiter = {0};
         enlist(&waiter, key);
-        bool done = ready(context);
-        if (done || lull_park_now(&waiter.parker, deadline) == LULL_TOKEN_NONE)
+        if (condition.is_promising(context) || lull_park_now(&waiter.parker, deadline) == LULL_TOKEN_NONE)
             withdraw(&waiter, key);
-        if (done || ready(context))
+        if (condition.attempt(context))
             return 0;
     }
     return ETIMEDOUT;

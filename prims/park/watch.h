@@ -8,24 +8,31 @@
 #include "waitq.h"
 #include "watched.h"
 
-/* Returns true to end the wait. Runs on the waiting thread under no lock, and must read the object with
- * LULL_ORDER_SEQ_CST. */
-typedef bool lull_watch_condition(void *context);
+/* Both run on the waiting thread under no lock. */
+typedef struct lull_watch_condition {
+    /* Tries to finish the wait. The waiter is in no queue, so this may run a user's code, which may unwind.
+     */
+    bool (*attempt)(void *context);
+    /* Whether another attempt could succeed. Reads the object with LULL_ORDER_SEQ_CST, and changes nothing.
+     */
+    bool (*is_promising)(void *context);
+} lull_watch_condition;
 
 /* The sleeping part of lull_watch_until. */
-int lull_watch_sleep(const void *object, lull_watch_condition *ready, void *context, lull_deadline deadline);
+int lull_watch_sleep(const void *object, lull_watch_condition condition, void *context,
+                     lull_deadline deadline);
 
-/* Returns 0 once `ready` has returned true, or ETIMEDOUT. Inline, so that the spin loop holds the condition.
- */
-LULL_ARCH_INLINE int lull_watch_until(const void *object, lull_watch_condition *ready, void *context,
+/* For a caller whose attempt has just failed. Returns 0 once one succeeds, or ETIMEDOUT. Inline, so that the
+ * spin loop holds the condition. */
+LULL_ARCH_INLINE int lull_watch_until(const void *object, lull_watch_condition condition, void *context,
                                       lull_deadline deadline)
 {
     lull_spinner spinner;
     lull_spinner_begin(&spinner, object, LULL_WAIT_EVENT, deadline);
     bool done = false;
     while (!done && lull_spinner_again(&spinner))
-        done = ready(context);
-    int result = done ? 0 : lull_watch_sleep(object, ready, context, deadline);
+        done = condition.attempt(context);
+    int result = done ? 0 : lull_watch_sleep(object, condition, context, deadline);
     lull_spinner_end(&spinner, result == 0);
     return result;
 }

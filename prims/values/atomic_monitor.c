@@ -18,11 +18,18 @@ static bool predicate_holds(void *context)
     return wait->holds(wait->seen, wait->arg);
 }
 
+static bool value_has_changed(void *context)
+{
+    const struct wait *wait = context;
+    return lull_atomic_monitor_load(wait->monitor) != wait->seen;
+}
+
 int lull_impl_atomic_monitor_wait(lull_atomic_monitor *monitor, bool (*holds)(uint64_t value, void *arg),
                                   void *arg, uint64_t *value, lull_time deadline)
 {
-    struct wait wait = {monitor, holds, arg, 0};
-    int result = lull_watch_until(monitor, predicate_holds, &wait, lull_deadline_at(deadline));
+    struct wait wait = {monitor, holds, arg, *value};
+    int result = lull_watch_until(monitor, (lull_watch_condition){predicate_holds, value_has_changed}, &wait,
+                                  lull_deadline_at(deadline));
     *value = wait.seen;
     return result;
 }

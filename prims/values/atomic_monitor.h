@@ -1,9 +1,10 @@
 /** @file
  * The atomic monitor: a 64-bit atomic value that threads can wait on with a predicate.
  *
- * Every call is sequentially consistent. An update takes no lock and makes no system call unless a thread
- * sleeps on the monitor; then it wakes all the sleepers, and each tests its own predicate. Waits are
- * level-triggered, so a value that is overwritten before a waiter looks can be missed: prefer `>=` to `==`.
+ * Every call is sequentially consistent. An update wakes all the sleepers, and each tests its own predicate.
+ * With none it makes no system call, and takes no lock unless two other objects with sleepers share its slot
+ * in a table of 1024. Waits are level-triggered, so a value that is overwritten before a waiter looks can be
+ * missed: prefer `>=` to `==`.
  *
  * A thread that has seen an update may free the monitor while the updater is still inside its call. */
 #ifndef LULL_VALUES_ATOMIC_MONITOR_H
@@ -17,7 +18,7 @@ typedef struct lull_atomic_monitor {
     uint64_t impl_value;
 } lull_atomic_monitor;
 
-/* Internal. */
+/* Internal. `*value` comes in as the value that the predicate last rejected. */
 LULL_API int lull_impl_atomic_monitor_wait(lull_atomic_monitor *monitor,
                                            bool (*holds)(uint64_t value, void *arg), void *arg,
                                            uint64_t *value, lull_time deadline);

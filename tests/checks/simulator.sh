@@ -15,6 +15,8 @@ grep -q 'STALE.*raise_and_look, engine.c:[0-9]' "$scratch/first" || fail "the tr
 finds race 'race: .* engine.c:[0-9]* is not ordered after .* publish'
 finds freed_memory 'late touch: .* freed'
 finds returned_frame 'late touch: .* stack frame'
+finds plain_read_after_release 'race: .* release_then_read'
+finds racing_memset 'race: .* fill'
 finds lost_wake_up 'deadlock or lost wake-up'
 export LULL_SIM_BRIEF=1
 finds livelock livelock

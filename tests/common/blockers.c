@@ -59,7 +59,7 @@ static int cond_wait(void *object, lull_time deadline)
     struct gate *gate = object;
     int result = 0;
     lull_mutex_lock(&gate->mutex);
-    if (!gate->open) /* no loop: lull's waits are never spurious */
+    if (!gate->open) /* no loop, so that a spurious return is noticed */
         result = EITHER(lull_cond_wait(&gate->cond, &gate->mutex),
                         lull_cond_wait_timed(&gate->cond, &gate->mutex, deadline));
     lull_mutex_unlock(&gate->mutex);

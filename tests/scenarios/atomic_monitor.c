@@ -1,5 +1,7 @@
 #include "all.h"
 
+#include <setjmp.h>
+
 static lull_atomic_monitor monitor;
 
 static bool equals(uint64_t value, void *wanted)
@@ -88,6 +90,31 @@ SCENARIO(atomic_monitor, a_hundred_threads_count_to_a_thousand)
     thread_join(early_waiter);
     for (size_t i = 0; i < COUNT_OF(threads); i++)
         thread_join(threads[i]);
+}
+
+static jmp_buf escape;
+
+static bool jump_on_call(uint64_t value, void *calls_left)
+{
+    (void)value;
+    if (--*(int *)calls_left == 0)
+        longjmp(escape, 1);
+    return false;
+}
+
+static void jump_out_of_a_wait(void *calls_left)
+{
+    if (setjmp(escape) == 0)
+        (void)lull_atomic_monitor_wait_until(&monitor, jump_on_call, calls_left);
+}
+
+SCENARIO(atomic_monitor, a_predicate_may_unwind)
+{
+    CHECK_EQ(lull_spin_set(LULL_SPIN_NEVER), 0);
+    struct thread *waiter = START_BLOCKED(jump_out_of_a_wait, &(int){2});
+    lull_atomic_monitor_store(&monitor, 1);
+    thread_join(waiter);
+    CHECK(!lull_impl_watch_may_have_sleepers(&monitor));
 }
 
 static void add_until_told(void *stop)

@@ -31,6 +31,9 @@ unsigned sim_spawn(void (*body)(void *arg), void *arg);
 void sim_join(unsigned thread);
 void sim_join_all(void);
 
+/* Ends the calling thread, which must not be thread 0. */
+__attribute__((noreturn)) void sim_exit(void);
+
 /* Blocks until every other thread has finished or cannot run. It orders memory, so use it only to set a
  * scene. */
 void sim_settle(void);
@@ -61,6 +64,7 @@ struct sim_counts {
     unsigned pauses;
     unsigned futex_waits;
     unsigned futex_wakes;
+    unsigned idle_timeouts; /* deadlines reached because no thread could run */
     unsigned deviations;
 };
 struct sim_counts sim_counts(void);

@@ -34,8 +34,9 @@ void choices_print(void);
 extern bool running; /* false in the library's constructors, before the first run */
 extern unsigned self;
 void threads_run(void (*body)(void));
-void threads_step(void);  /* a point at which another thread may run */
-void threads_sleep(void); /* until kernel_can_run */
+void threads_step(void);                           /* a point at which another thread may run */
+void threads_sleep(void);                          /* until kernel_can_run */
+unsigned threads_stack_owner(const void *address); /* MAX_THREADS for none */
 bool threads_is_dead_stack(const void *address);
 bool threads_is_thread_local(const void *address);
 
@@ -50,6 +51,7 @@ bool atomics_happened_before(unsigned thread, uint32_t epoch);
 /* shadow.c */
 enum access { ACCESS_READ = 0, ACCESS_WRITE = 1, ACCESS_ATOMIC = 2 };
 void shadow_access(const void *address, size_t size, unsigned access, const void *caller);
+void shadow_end_frame(const char *top, const void *caller);
 void shadow_undo_run(void);
 
 /* kernel.c */

@@ -2,6 +2,13 @@
  * its plain reads and writes arrives here. */
 #include "engine.h"
 
+#include <string.h>
+
+void *sim_memcpy(void *to, const void *from, size_t size);
+void *sim_memset(void *to, int byte, size_t size);
+int sim_memcmp(const void *a, const void *b, size_t size);
+void on_entry(const void *caller) __asm__("__tsan_func_entry");
+void on_exit_frame(void) __asm__("__tsan_func_exit");
 void on_init(void) __asm__("__tsan_init");
 void on_read1(const void *address) __asm__("__tsan_read1");
 void on_read2(const void *address) __asm__("__tsan_read2");
@@ -78,4 +85,35 @@ void on_write16(const void *address)
 void on_write_range(const void *address, size_t size)
 {
     shadow_access(address, size, ACCESS_WRITE, CALLER);
+}
+
+void *sim_memcpy(void *to, const void *from, size_t size)
+{
+    shadow_access(from, size, ACCESS_READ, CALLER);
+    shadow_access(to, size, ACCESS_WRITE, CALLER);
+    return memcpy(to, from, size);
+}
+
+void *sim_memset(void *to, int byte, size_t size)
+{
+    shadow_access(to, size, ACCESS_WRITE, CALLER);
+    return memset(to, byte, size);
+}
+
+int sim_memcmp(const void *a, const void *b, size_t size)
+{
+    shadow_access(a, size, ACCESS_READ, CALLER);
+    shadow_access(b, size, ACCESS_READ, CALLER);
+    return memcmp(a, b, size);
+}
+
+void on_entry(const void *caller)
+{
+    (void)caller;
+}
+
+/* The saved frame pointer is the top of the returning function's locals. */
+void on_exit_frame(void)
+{
+    shadow_end_frame(*(char **)__builtin_frame_address(0), CALLER);
 }

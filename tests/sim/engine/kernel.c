@@ -20,6 +20,7 @@ enum { DEADLINE_NS = 10000000 };
 static struct sleeper {
     const uint32_t *word; /* null once woken */
     long scope;
+    long channels;
     lull_deadline deadline;
     const void *caller;
 } sleepers[MAX_THREADS];
@@ -121,9 +122,11 @@ bool kernel_fire_next_timer(void)
         if (sleeper->word != NULL && wake_time(sleeper) < next)
             next = wake_time(sleeper);
     }
-    if (next != INT64_MAX)
-        sim_advance(next - now);
-    return next != INT64_MAX;
+    if (next == INT64_MAX)
+        return false;
+    counts.idle_timeouts++;
+    sim_advance(next - now);
+    return true;
 }
 
 /* The scheduler has run a sleeper that nobody woke. */
@@ -143,7 +146,7 @@ static long rouse(struct sleeper *sleeper)
 }
 
 static long futex_wait(const uint32_t *word, long op, uint32_t expected, const struct timespec *at,
-                       const void *caller)
+                       long channels, const void *caller)
 {
     lull_deadline deadline = {INT64_MAX,
                               op & FUTEX_CLOCK_REALTIME ? LULL_CLOCK_REALTIME : LULL_CLOCK_MONOTONIC};
@@ -157,17 +160,18 @@ static long futex_wait(const uint32_t *word, long op, uint32_t expected, const s
         return -EAGAIN;
     }
     trace(caller, word, "sleeps on %#lx", expected, 0);
-    sleepers[self] = (struct sleeper){word, op & FUTEX_PRIVATE_FLAG, deadline, caller};
+    sleepers[self] = (struct sleeper){word, op & FUTEX_PRIVATE_FLAG, channels, deadline, caller};
     threads_sleep();
     return sleepers[self].word != NULL ? rouse(&sleepers[self]) : 0;
 }
 
-static long futex_wake(const uint32_t *word, long op, long limit, const void *caller)
+static long futex_wake(const uint32_t *word, long op, long limit, long channels, const void *caller)
 {
     unsigned found[MAX_THREADS];
     unsigned count = 0;
     for (unsigned id = 0; id < MAX_THREADS; id++) {
-        if (sleepers[id].word == word && sleepers[id].scope == (op & FUTEX_PRIVATE_FLAG))
+        if (sleepers[id].word == word && sleepers[id].scope == (op & FUTEX_PRIVATE_FLAG) &&
+            (sleepers[id].channels & channels) != 0)
             found[count++] = id;
     }
     counts.futex_wakes++;
@@ -190,8 +194,8 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
         return -ENOSYS;
     threads_step();
     if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET && f != 0)
-        return futex_wait((const uint32_t *)a, b, (uint32_t)c, (const struct timespec *)d, CALLER);
-    if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAKE)
-        return futex_wake((const uint32_t *)a, b, c, CALLER);
+        return futex_wait((const uint32_t *)a, b, (uint32_t)c, (const struct timespec *)d, f, CALLER);
+    if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAKE_BITSET && f != 0)
+        return futex_wake((const uint32_t *)a, b, c, f, CALLER);
     sim_fail("system call %ld is not simulated", number);
 }

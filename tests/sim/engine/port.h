@@ -12,6 +12,13 @@
 /* threads.c swaps this section when it switches threads. */
 #define LULL_IMPL_THREAD_LOCAL __attribute__((section("sim_thread_local")))
 
+/* Instrumented code reaches hooks.c's versions of these. */
+#ifdef __SANITIZE_THREAD__
+void *memcpy(void *to, const void *from, size_t size) __asm__("sim_memcpy");
+void *memset(void *to, int byte, size_t size) __asm__("sim_memset");
+int memcmp(const void *a, const void *b, size_t size) __asm__("sim_memcmp");
+#endif
+
 uint32_t lull_port_load32(const uint32_t *word, lull_order order);
 uint64_t lull_port_load64(const uint64_t *word, lull_order order);
 void lull_port_store32(uint32_t *word, uint32_t value, lull_order order);

@@ -1,6 +1,7 @@
 /* For each 8 bytes that a run touches: their recent accesses, and the value to restore afterwards. Two
  * accesses race if they overlap, one writes, they are not both atomic, and neither happens before the other.
- * Freeing is a write. */
+ * Freeing is a write, and so is
+ * returning from a function whose locals another thread has touched. */
 #include "engine.h"
 
 #include "../../../prims/park/table.h"
@@ -28,6 +29,7 @@ static struct cell {
     char *address; /* null when unused */
     uint64_t original;
     bool written;
+    bool lent; /* on one thread's stack, and touched by another */
     const void *freed_by;
     unsigned record_count;
     struct record records[RECORDS];
@@ -35,6 +37,8 @@ static struct cell {
 
 static struct cell *used[CELL_COUNT / 2];
 static size_t used_count;
+static struct cell *lent[CELL_COUNT / 2];
+static size_t lent_count;
 
 static _Alignas(LINE) char heap[HEAP_BYTES];
 static size_t heap_used;
@@ -50,7 +54,7 @@ static struct cell *cell_at(uintptr_t address)
             sim_fail("too much memory for the simulator");
         used[used_count++] = cell;
         cell->address = (char *)address;
-        cell->written = false;
+        cell->written = cell->lent = false;
         cell->freed_by = NULL;
         cell->record_count = 0;
     }
@@ -65,7 +69,7 @@ void shadow_undo_run(void)
             memcpy(cell->address, &cell->original, CELL_BYTES);
         cell->address = NULL;
     }
-    heap_used = 0;
+    heap_used = lent_count = 0;
 }
 
 static bool conflict(const struct record *a, const struct record *b)
@@ -106,6 +110,11 @@ static void add_record(struct cell *cell, struct record record)
         sim_fail("too many accesses to one word for the simulator");
     cell->records[kept] = record;
     cell->record_count = kept + 1;
+    unsigned owner = threads_stack_owner(cell->address);
+    if (!cell->lent && owner != self && owner != MAX_THREADS) {
+        cell->lent = true;
+        lent[lent_count++] = cell;
+    }
     if ((record.access & ACCESS_WRITE) != 0 && !cell->written) {
         memcpy(&cell->original, cell->address, CELL_BYTES);
         cell->written = true;
@@ -125,6 +134,18 @@ void shadow_access(const void *address, size_t size, unsigned access, const void
         add_record(cell_at(at - at % CELL_BYTES),
                    (struct record){caller, atomics_epoch(), (uint8_t)self, (uint8_t)access,
                                    (uint8_t)(bytes << at % CELL_BYTES)});
+    }
+}
+
+void shadow_end_frame(const char *top, const void *caller)
+{
+    for (size_t i = lent_count; i-- > 0;) {
+        struct cell *cell = lent[i];
+        if (cell->address < top && threads_stack_owner(cell->address) == self) {
+            shadow_access(cell->address, CELL_BYTES, ACCESS_WRITE, caller);
+            cell->lent = false;
+            lent[i] = lent[--lent_count];
+        }
     }
 }
 

@@ -34,9 +34,15 @@ bool threads_is_thread_local(const void *address)
     return (uintptr_t)address >= (uintptr_t)locals_begin && (uintptr_t)address < (uintptr_t)locals_end;
 }
 
-bool threads_is_dead_stack(const void *address)
+unsigned threads_stack_owner(const void *address)
 {
     size_t owner = ((uintptr_t)address - (uintptr_t)stacks) / STACK_BYTES;
+    return owner < MAX_THREADS ? (unsigned)owner : MAX_THREADS;
+}
+
+bool threads_is_dead_stack(const void *address)
+{
+    unsigned owner = threads_stack_owner(address);
     return owner < MAX_THREADS && owner != self && (const char *)address < threads[owner].stack_in_use;
 }
 
@@ -124,12 +130,18 @@ void sim_yield(void)
     schedule(READY);
 }
 
+void sim_exit(void)
+{
+    trace(NULL, NULL, "finishes", 0, 0);
+    schedule(FINISHED);
+    __builtin_unreachable();
+}
+
 static void enter_thread(void)
 {
     threads[self].body(threads[self].arg);
-    trace(NULL, NULL, "finishes", 0, 0);
     if (self != 0)
-        schedule(FINISHED);
+        sim_exit();
     sim_join_all();
 }
 

@@ -1,4 +1,4 @@
-#include "../../../prims/locks/cond.h"
+#include "../../../prims/locks/cond_queue.h"
 #include "../sim.h"
 
 static lull_mutex mutex;
@@ -131,6 +131,38 @@ SIM_SCENARIO(cond, wakes_nobody_into_a_held_mutex, 1)
     lull_cond_broadcast(cond);
     SIM_CHECK(sim_counts().futex_wakes == 0);
     lull_mutex_unlock(&mutex);
+}
+
+static void enter_first(void *unused)
+{
+    (void)unused;
+    lull_mutex_lock(&mutex);
+    SIM_CHECK(woken == 0);
+    lull_mutex_unlock(&mutex);
+}
+
+static void finish_waiting(void *arg)
+{
+    lull_cond_waiter *waiter = arg;
+    lull_mutex_resume(&mutex, lull_park_now(&waiter->base.node.parker, LULL_NO_DEADLINE));
+    woken++;
+    lull_mutex_unlock(&mutex);
+}
+
+/* The waiter is signalled before it sleeps, and so released directly. If it could then queue ahead of the
+ * mutex's sleeper, two threads that take turns would starve that sleeper. */
+SIM_SCENARIO(cond, a_signalled_waiter_queues_behind_the_mutexs_sleepers, 1)
+{
+    make_cond();
+    lull_mutex_lock(&mutex);
+    lull_cond_waiter waiter = {.mutex = &mutex};
+    lull_cond_enlist(cond, &waiter);
+    spawn_waiter(enter_first);
+    lull_cond_signal(cond);
+    sim_spawn(finish_waiting, &waiter);
+    sim_settle();
+    lull_mutex_unlock(&mutex);
+    sim_join_all();
 }
 
 static void signal_once(void *unused)

@@ -3,6 +3,8 @@
 #include "../../../kernel_if/futex.h"
 #include "../sim.h"
 
+#include <string.h>
+
 static uint32_t words[2];
 static uint32_t seen[2];
 static lull_order order;
@@ -93,6 +95,32 @@ static void lend_a_local(void *unused)
 SIM_SCENARIO(planted, returned_frame, 1)
 {
     sim_spawn(lend_a_local, NULL);
+}
+
+static void release_then_read(void *pair)
+{
+    lull_arch_store32(pair, 1, LULL_ORDER_RELEASE);
+    seen[0] = ((uint32_t *)pair)[1];
+    lull_futex_wake(pair, 1, LULL_FUTEX_PRIVATE);
+}
+
+SIM_SCENARIO(planted, plain_read_after_release, 1)
+{
+    uint32_t pair[2] = {0, 0};
+    sim_spawn(release_then_read, pair);
+    while (lull_arch_load32(pair, LULL_ORDER_ACQUIRE) == 0)
+        (void)lull_futex_wait(pair, 0, LULL_NO_DEADLINE, LULL_FUTEX_PRIVATE);
+}
+
+static void fill(void *size)
+{
+    memset(words, 1, (uintptr_t)size);
+}
+
+SIM_SCENARIO(planted, racing_memset, 1)
+{
+    sim_spawn(fill, (void *)sizeof words);
+    sim_spawn(fill, (void *)1);
 }
 
 SIM_SCENARIO(planted, lost_wake_up, 1)

@@ -43,6 +43,7 @@ static void wait_timed_then_again(void *object)
     lull_time deadline = sim_deadline();
     int result = blocker->wait(object, deadline);
     SIM_CHECK(result == 0 || (result == ETIMEDOUT && lull_now() >= deadline));
+    SIM_CHECK(sim_counts().idle_timeouts == 0); /* or the timer has made up for a lost wake-up */
     if (result != 0)
         SIM_CHECK(blocker->wait(object, LULL_FOREVER) == 0);
     SIM_CHECK(message == 1);

@@ -1,0 +1,107 @@
+/* The waits as cancellation points. */
+#include "gate.h"
+
+static int handlers_run;
+
+static void clean_up(void *gate)
+{
+    handlers_run++;
+    gate_unlock(gate); /* which an error-checking mutex refuses unless it is held */
+}
+
+static void wait_with_handler(void *arg)
+{
+    struct gate *gate = arg;
+    struct timespec at = time_after(CLOCK_REALTIME, 3600 * SECOND);
+    gate_lock(gate);
+    pthread_cleanup_push(clean_up, gate);
+    gate->waiting++;
+    while (gate->tokens == 0)
+        (void)(handlers_run % 2 == 0 ? pthread_cond_wait(&gate->cond, &gate->mutex)
+                                     : pthread_cond_timedwait(&gate->cond, &gate->mutex, &at));
+    gate->tokens--;
+    pthread_cleanup_pop(0);
+    gate_unlock(gate);
+}
+
+static void cancel_sleepers(struct gate *gate)
+{
+    handlers_run = 0;
+    for (int round = 1; round <= 2; round++) {
+        struct thread *waiter = START(wait_with_handler, gate);
+        gate_lock_when_waiting(gate, round);
+        CHECK_EQ(pthread_cancel(waiter->handle), 0);
+        sleep_ns(MILLISECOND);
+        CHECK_EQ(handlers_run, round - 1); /* not before it has the mutex */
+        gate_unlock(gate);
+        CHECK(thread_join(waiter) == PTHREAD_CANCELED);
+        CHECK_EQ(handlers_run, round);
+    }
+    CHECK_EQ(pthread_cond_destroy(&gate->cond), 0);
+}
+
+SCENARIO(cancelling, handlers_run_with_the_mutex_held)
+{
+    with_each_sharing(MUTEX_ERRORCHECK, cancel_sleepers);
+}
+
+static void cancel_self_and_wait(void *arg)
+{
+    struct gate *gate = arg;
+    int old;
+    gate_lock(gate);
+    pthread_cleanup_push(clean_up, gate);
+    CHECK_EQ(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &old), 0);
+    CHECK_EQ(pthread_cancel(pthread_self()), 0);
+    struct timespec at = time_after(CLOCK_REALTIME, 2 * MILLISECOND);
+    CHECK_EQ(pthread_cond_timedwait(&gate->cond, &gate->mutex, &at), ETIMEDOUT);
+    CHECK_EQ(pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &old), 0);
+    CHECK_EQ(old, PTHREAD_CANCEL_DEFERRED);
+    gate->returns++;
+    CHECK_EQ(pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, &old), 0);
+    (void)pthread_cond_timedwait(&gate->cond, &gate->mutex, &at); /* its deadline has passed */
+    pthread_cleanup_pop(0);
+}
+
+static void cancel_in_advance(struct gate *gate)
+{
+    handlers_run = 0;
+    CHECK(thread_join(START(cancel_self_and_wait, gate)) == PTHREAD_CANCELED);
+    CHECK_EQ(gate->returns, 1);
+    CHECK_EQ(handlers_run, 1);
+}
+
+SCENARIO(cancelling, a_pending_request_acts_only_once_enabled)
+{
+    with_each_sharing(MUTEX_ERRORCHECK, cancel_in_advance);
+}
+
+/* Either the first waiter takes the token, or the second is woken for it. */
+static void race_cancel_and_signal(struct gate *gate)
+{
+    for (int round = 0; round < 60; round++) {
+        gate->waiting = 0;
+        struct thread *first = START(wait_with_handler, gate);
+        gate_lock_when_waiting(gate, 1);
+        gate_unlock(gate);
+        struct thread *second = START(gate_take_token, gate);
+        gate_lock_when_waiting(gate, 2);
+        gate->tokens++;
+        if (round % 2 == 0)
+            CHECK_EQ(pthread_cancel(first->handle), 0);
+        CHECK_EQ(pthread_cond_signal(&gate->cond), 0);
+        if (round % 2 == 1)
+            CHECK_EQ(pthread_cancel(first->handle), 0);
+        int handlers_before = handlers_run;
+        gate_unlock(gate);
+        thread_join(first);
+        if (handlers_run == handlers_before)
+            gate_give_token(gate);
+        thread_join(second);
+    }
+}
+
+SCENARIO(cancelling, a_cancelled_waiter_loses_no_signal)
+{
+    with_each_sharing(MUTEX_ERRORCHECK, race_cancel_and_signal);
+}
