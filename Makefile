@@ -49,6 +49,9 @@ endef
 $(BUILD)/lib/%.o: %.c $(SETTINGS)
 	$(call compile,$(LIB_FLAGS))
 
+# Link-time optimisation loses symbol versions.
+$(BUILD)/lib/prims/posix/%.o: LIB_FLAGS += -fno-lto
+
 $(BUILD)/liblull.a: $(LIB_OBJECTS)
 $(BUILD)/liblull-pthread.a: $(LIB_OBJECTS) $(patsubst %,$(BUILD)/lib/prims/posix/%.o,linked shared_cond private_cond stats)
 $(BUILD)/%.a:

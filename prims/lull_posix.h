@@ -1,7 +1,7 @@
 /** @file
- * lull beside pthreads: a lull_cond that waits on a pthread_mutex_t. Link with lull itself; no other
- * condition variable in the program changes. To replace them all, link with lull-pthread instead, which needs
- * no header. */
+ * lull beside pthreads: a lull_cond that waits on a pthread_mutex_t, and starters for worker threads. Link
+ * with lull itself; no other condition variable in the program changes. To replace them all, link with
+ * lull-pthread instead, which needs no header. */
 #ifndef LULL_POSIX_H
 #define LULL_POSIX_H
 
@@ -24,6 +24,33 @@ LULL_INLINE int lull_cond_wait_pthread_timed(lull_cond *cond, pthread_mutex_t *m
 LULL_INLINE int lull_cond_wait_pthread(lull_cond *cond, pthread_mutex_t *mutex)
 {
     return lull_cond_wait_pthread_timed(cond, mutex, LULL_FOREVER);
+}
+
+/* Internal. */
+static inline __attribute__((unused)) void *lull_impl_delay_executor_thread(void *executor)
+{
+    lull_delay_executor_run((lull_delay_executor *)executor);
+    return NULL;
+}
+
+static inline __attribute__((unused)) void *lull_impl_expire_map_thread(void *map)
+{
+    lull_expire_map_run((lull_expire_map *)map);
+    return NULL;
+}
+
+/** Starts a thread that calls lull_delay_executor_run. Join it after the shutdown. Returns, and orders
+ * memory, as pthread_create does. */
+LULL_INLINE int lull_delay_executor_start(lull_delay_executor *executor, pthread_t *thread)
+{
+    return pthread_create(thread, NULL, lull_impl_delay_executor_thread, executor);
+}
+
+/** Starts a thread that calls lull_expire_map_run. Join it after the stop. Returns, and orders memory, as
+ * pthread_create does. */
+LULL_INLINE int lull_expire_map_start(lull_expire_map *map, pthread_t *thread)
+{
+    return pthread_create(thread, NULL, lull_impl_expire_map_thread, map);
 }
 
 #endif

@@ -58,8 +58,8 @@ CHECKS_musl := conformance
 CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance drop-in
 CHECKS_aarch64-lse := symbols no-syscalls instructions
 
-export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0
-export ASAN_OPTIONS := detect_stack_use_after_return=1
+export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0 allocator_may_return_null=1
+export ASAN_OPTIONS := detect_stack_use_after_return=1 allocator_may_return_null=1
 
 test-variants: ## run the scenarios under ASan with UBSan, TSan, musl and aarch64; test-asan and so on run one
 	@for variant in $(VARIANTS); do $(MAKE) --no-print-directory test-$$variant || exit; done

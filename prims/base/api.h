@@ -36,6 +36,14 @@
 /** Marks a function whose caller must hold `lock`, for Clang's -Wthread-safety. */
 #define LULL_REQUIRES(lock) LULL_IMPL_ANALYSIS(requires_capability(lock))
 
+/** Marks a function whose caller must hold `lock` at least for reading, for Clang's -Wthread-safety. */
+#define LULL_REQUIRES_SHARED(lock) LULL_IMPL_ANALYSIS(requires_shared_capability(lock))
+
+#define LULL_IMPL_SHARES(lock) LULL_IMPL_ANALYSIS(acquire_shared_capability(lock), no_thread_safety_analysis)
+#define LULL_IMPL_UNSHARES(lock) \
+    LULL_IMPL_ANALYSIS(release_shared_capability(lock), no_thread_safety_analysis)
+#define LULL_IMPL_SHARES_ON_0(lock) \
+    LULL_IMPL_ANALYSIS(try_acquire_shared_capability(0, lock), no_thread_safety_analysis)
 #define LULL_IMPL_CAPABILITY(kind) LULL_IMPL_ANALYSIS(capability(kind))
 #define LULL_IMPL_ACQUIRES(lock) LULL_IMPL_ANALYSIS(acquire_capability(lock), no_thread_safety_analysis)
 #define LULL_IMPL_RELEASES(lock) LULL_IMPL_ANALYSIS(release_capability(lock), no_thread_safety_analysis)

@@ -8,15 +8,7 @@ static int wait_until(lull_cond *cond, lull_mutex *mutex, lull_deadline deadline
     lull_cond_waiter waiter = {.mutex = mutex};
     lull_cond_enlist(cond, &waiter);
     lull_mutex_unlock(mutex);
-
-    lull_spinner spinner;
-    lull_spinner_begin(&spinner, cond, LULL_WAIT_EVENT, deadline);
-    uint32_t token = lull_park(&waiter.base.node.parker, &spinner, deadline);
-    if (token == LULL_TOKEN_NONE)
-        token = lull_cond_withdraw(cond, &waiter);
-    lull_arch_prefetch_write(mutex);
-    lull_spinner_end(&spinner, token != LULL_TOKEN_NONE);
-
+    uint32_t token = lull_cond_park(cond, &waiter, deadline);
     lull_mutex_resume(mutex, token);
     return token != LULL_TOKEN_NONE ? 0 : ETIMEDOUT;
 }

@@ -14,7 +14,7 @@ struct state {
 
 int lull_foreign_relock(const lull_foreign_wait *wait)
 {
-    if (!wait->calls->is_plain(wait->lock))
+    if ((wait->calls->traits(wait->lock) & LULL_IMPL_LOCK_MAY_POLL) == 0)
         return wait->calls->lock(wait->lock);
     int result = wait->calls->try_lock(wait->lock);
     if (result != EBUSY)
@@ -61,7 +61,10 @@ static void block(void *arg)
 
 int lull_cond_wait_foreign(lull_cond *cond, const lull_foreign_wait *wait)
 {
-    struct state state = {.waiter.may_relay = wait->calls->is_plain(wait->lock), .cond = cond, .wait = wait};
+    struct state state = {.waiter.may_relay =
+                              (wait->calls->traits(wait->lock) & LULL_IMPL_LOCK_MAY_PASS) != 0,
+                          .cond = cond,
+                          .wait = wait};
     LULL_TALLY(wait, served);
     lull_cond_enlist(cond, &state.waiter);
     int error = wait->calls->unlock(wait->lock);

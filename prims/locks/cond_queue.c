@@ -78,23 +78,19 @@ static void wake_foreign(const lull_cond *cond, lull_waiter *sleepers)
 /* Waiters that are still spinning go at once, for no system call. Sleepers go to their mutex's queue. */
 static void deliver(const lull_cond *cond, lull_waiter *list)
 {
-    lull_waiter *sleepers = NULL;
-    lull_waiter **end = &sleepers;
+    lull_waiter_list sleepers = {0};
     while (list != NULL) {
         lull_waiter *node = list;
         list = node->next;
-        if (lull_parker_is_asleep(&node->parker)) {
-            *end = node;
-            end = &node->next;
-        } else {
+        if (lull_parker_is_asleep(&node->parker))
+            lull_waiter_list_append(&sleepers, node);
+        else
             lull_unpark(&node->parker, LULL_TOKEN_WOKEN);
-        }
     }
-    *end = NULL;
-    if (sleepers != NULL && as_cond_waiter(sleepers)->mutex != NULL)
-        lull_mutex_adopt(as_cond_waiter(sleepers)->mutex, sleepers);
-    else if (sleepers != NULL)
-        wake_foreign(cond, sleepers);
+    if (sleepers.first != NULL && as_cond_waiter(sleepers.first)->mutex != NULL)
+        lull_mutex_adopt(as_cond_waiter(sleepers.first)->mutex, sleepers.first);
+    else if (sleepers.first != NULL)
+        wake_foreign(cond, sleepers.first);
 }
 
 void lull_impl_cond_signal(lull_cond *cond)

@@ -18,6 +18,12 @@ enum { LULL_IMPL_MUTEX_FREE, LULL_IMPL_MUTEX_HELD, LULL_IMPL_MUTEX_CONTENDED };
 LULL_API int lull_impl_mutex_lock(lull_mutex *mutex, lull_time deadline);
 LULL_API void lull_impl_mutex_unlock(lull_mutex *mutex);
 
+LULL_ARCH_INLINE bool lull_impl_mutex_unlock_uncontended(lull_mutex *mutex)
+{
+    return lull_arch_cas32(&mutex->impl_state, LULL_IMPL_MUTEX_HELD, LULL_IMPL_MUTEX_FREE,
+                           LULL_ORDER_RELEASE) == LULL_IMPL_MUTEX_HELD;
+}
+
 /** Takes the mutex if it is free. Returns 0 or EBUSY, and never blocks. On success, acquires from the last
  * lull_mutex_unlock. */
 LULL_INLINE int lull_mutex_lock_try(lull_mutex *mutex) LULL_IMPL_ACQUIRES_ON_0(mutex)
@@ -44,9 +50,7 @@ LULL_INLINE void lull_mutex_lock(lull_mutex *mutex) LULL_IMPL_ACQUIRES(mutex)
  * sleeper. Releases to the next thread that takes it. */
 LULL_INLINE void lull_mutex_unlock(lull_mutex *mutex) LULL_IMPL_RELEASES(mutex)
 {
-    uint32_t old =
-        lull_arch_cas32(&mutex->impl_state, LULL_IMPL_MUTEX_HELD, LULL_IMPL_MUTEX_FREE, LULL_ORDER_RELEASE);
-    if (LULL_IMPL_UNLIKELY(old != LULL_IMPL_MUTEX_HELD))
+    if (LULL_IMPL_UNLIKELY(!lull_impl_mutex_unlock_uncontended(mutex)))
         lull_impl_mutex_unlock(mutex);
 }
 

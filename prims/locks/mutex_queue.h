@@ -3,16 +3,10 @@
 #ifndef LULL_LOCKS_MUTEX_QUEUE_H
 #define LULL_LOCKS_MUTEX_QUEUE_H
 
-#include "../park/waitq.h"
+#include "../park/contend.h"
 #include "mutex.h"
 
-typedef struct lull_mutex_waiter {
-    lull_waiter node;
-    bool starving; /* the next unlock hands over the mutex */
-    bool in_crowd; /* came with others from a broadcast, so may be woken with them */
-} lull_mutex_waiter;
-
-/* Takes over the duty to unpark a list of lull_mutex_waiter that are in no queue. Each will be unparked when
+/* Takes over the duty to unpark a list of lull_contender that are in no queue. Each will be unparked when
  * `mutex` is likely to be free, and must pass its token to lull_mutex_resume. */
 void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list);
 

@@ -14,9 +14,13 @@ LULL_API lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
 _Alignas(LULL_ARCH_MAX_PAGE) lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
 _Static_assert(sizeof lull_impl_queues % LULL_ARCH_MAX_PAGE == 0, "the table must not share a page");
 
-__attribute__((constructor(101))) static void empty_table_in_fork_children(void)
+static uint32_t is_wiped_on_fork;
+
+/* Also called on first use, which another library's constructor can make before this one. */
+__attribute__((constructor(101), cold)) static void empty_table_in_fork_children(void)
 {
     (void)lull_memory_wipe_on_fork(lull_impl_queues, sizeof lull_impl_queues);
+    lull_arch_store32(&is_wiped_on_fork, true, LULL_ORDER_RELAXED);
 }
 
 /* Acquire: pairs with the release in lull_waitq_unlock. */
@@ -40,6 +44,8 @@ __attribute__((noinline)) static void lock_contended(lull_waitq *queue)
 
 lull_waitq *lull_waitq_lock(lull_waitq_key key)
 {
+    if (LULL_IMPL_UNLIKELY(!lull_arch_load32(&is_wiped_on_fork, LULL_ORDER_RELAXED)))
+        empty_table_in_fork_children();
     lull_waitq *queue = &lull_impl_queues[lull_impl_table_index(key)];
     if (LULL_IMPL_UNLIKELY(!try_lock(queue)))
         lock_contended(queue);
@@ -83,26 +89,24 @@ void lull_waitq_remove(lull_waitq *queue, lull_waiter *waiter)
 
 lull_waiter *lull_waitq_remove_all(lull_waitq *queue, lull_waitq_key key)
 {
-    lull_waiter *list = NULL;
-    lull_waiter **end = &list;
+    lull_waiter_list list = {0};
     for (lull_waiter *waiter = lull_waitq_find(queue->head, key); waiter != NULL;) {
         lull_waiter *next = lull_waitq_find(waiter->next, key);
-        lull_waitq_remove(queue, waiter);
-        *end = waiter;
-        end = &waiter->next;
+        lull_waitq_move(queue, waiter, &list);
         waiter = next;
     }
-    return list;
+    return list.first;
 }
 
-uint32_t lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key)
+lull_waitq *lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key)
 {
     lull_waitq *queue = lull_waitq_lock(key);
-    bool queued = waiter->key == key;
-    if (queued)
-        lull_waitq_remove(queue, waiter);
-    lull_waitq_unlock(queue);
-    return queued ? LULL_TOKEN_NONE : lull_park_now(&waiter->parker, LULL_NO_DEADLINE);
+    if (waiter->key != key) {
+        lull_waitq_unlock(queue);
+        return NULL;
+    }
+    lull_waitq_remove(queue, waiter);
+    return queue;
 }
 
 void lull_waitq_unpark_all(lull_waiter *list, uint32_t token)

@@ -13,10 +13,11 @@
 #include "table.h"
 
 /* A key is an object's address plus its kind, so that a waker that comes after an address has been reused
- * cannot take another kind of waiter for its own. */
+ * cannot take another kind of waiter for its own. LULL_KEY_OBJECT serves every type whose wakers never come
+ * late. */
 typedef uintptr_t lull_waitq_key;
 typedef enum lull_key_kind {
-    LULL_KEY_MUTEX,
+    LULL_KEY_OBJECT,
     LULL_KEY_COND,
     LULL_KEY_WATCH,
     LULL_KEY_RELAY,
@@ -33,9 +34,23 @@ typedef struct lull_waiter {
 
 typedef struct lull_waitq {
     _Alignas(LULL_ARCH_CACHE_LINE) uint32_t lock;
+    uint32_t bell; /* see crowd.c */
     lull_waiter *head;
     lull_waiter *tail;
 } lull_waitq;
+
+/* Waiters that are in no queue, linked through `next`. Zero is empty. */
+typedef struct lull_waiter_list {
+    lull_waiter *first;
+    lull_waiter *last;
+} lull_waiter_list;
+
+static inline void lull_waiter_list_append(lull_waiter_list *list, lull_waiter *waiter)
+{
+    waiter->next = NULL;
+    *(list->last != NULL ? &list->last->next : &list->first) = waiter;
+    list->last = waiter;
+}
 
 static inline lull_waitq_key lull_waitq_key_of(const void *object, lull_key_kind kind)
 {
@@ -46,9 +61,10 @@ static inline lull_waitq_key lull_waitq_key_of(const void *object, lull_key_kind
 lull_waitq *lull_waitq_lock(lull_waitq_key key);
 void lull_waitq_unlock(lull_waitq *queue);
 
-/* For a waiter that gives up. Removes it and returns LULL_TOKEN_NONE, or, if a waker got there first, waits
- * for that waker's token and returns it. Not for a waiter that others move between queues. */
-uint32_t lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key);
+/* For a waiter that gives up: removes it, and returns its queue still locked. Returns null if a waker got
+ * there first, whose token the waiter must then wait for. Not for a waiter that others move between queues.
+ */
+lull_waitq *lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key);
 
 /* Unparks a list of removed waiters. */
 void lull_waitq_unpark_all(lull_waiter *list, uint32_t token);
@@ -58,6 +74,12 @@ void lull_waitq_unpark_all(lull_waiter *list, uint32_t token);
 void lull_waitq_push_back(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key);
 void lull_waitq_push_front(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key);
 void lull_waitq_remove(lull_waitq *queue, lull_waiter *waiter);
+
+static inline void lull_waitq_move(lull_waitq *queue, lull_waiter *waiter, lull_waiter_list *to)
+{
+    lull_waitq_remove(queue, waiter);
+    lull_waiter_list_append(to, waiter);
+}
 
 /* Removes all of `key`'s waiters and returns them, oldest first, linked through `next`. */
 lull_waiter *lull_waitq_remove_all(lull_waitq *queue, lull_waitq_key key);

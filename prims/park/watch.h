@@ -8,15 +8,26 @@
 #include "waitq.h"
 #include "watched.h"
 
-/* Both run on the waiting thread under no lock. */
 typedef struct lull_watch_condition {
-    /* Tries to finish the wait. The waiter is in no queue, so this may run a user's code, which may unwind.
-     */
+    /* Tries to finish the wait. Runs on the waiting thread while it is in no queue, so it may run a user's
+     * code. */
     bool (*attempt)(void *context);
-    /* Whether another attempt could succeed. Reads the object with LULL_ORDER_SEQ_CST, and changes nothing.
-     */
+    /* Whether another attempt could succeed. Reads the object with LULL_ORDER_SEQ_CST and changes nothing.
+     * Wakers run it too, under the queue's lock, and leave a waiter asleep if it is false. */
     bool (*is_promising)(void *context);
+    /* For waiters that all want the same and are woken one at a time: each passes the wake-up on as it
+     * leaves. */
+    bool passes_on;
 } lull_watch_condition;
+
+void lull_watch_wake_one(const void *object);
+
+/* Like lull_impl_watch_notify_all, for the oldest waiter only. */
+static inline void lull_watch_notify_one(const void *object)
+{
+    if (LULL_IMPL_UNLIKELY(lull_impl_watch_may_have_sleepers(object)))
+        lull_watch_wake_one(object);
+}
 
 /* The sleeping part of lull_watch_until. */
 int lull_watch_sleep(const void *object, lull_watch_condition condition, void *context,

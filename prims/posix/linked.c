@@ -6,6 +6,11 @@
 #include "private_cond.h"
 #include "shared_cond.h"
 
+#include "../../kernel_if/report.h"
+
+#include <dlfcn.h>
+#pragma weak dlsym
+
 struct __attribute__((may_alias)) shared_layout {
     lull_posix_cond header;
     lull_shared_cond cond;
@@ -85,3 +90,22 @@ LULL_API int pthread_cond_clockwait(pthread_cond_t *cond, pthread_mutex_t *mutex
     return lull_posix_is_wait_clock(clock_id) ? wait_until(cond, mutex, clock_id, abstime) : EINVAL;
 }
 #endif
+
+/* What lull-pthread.pc asks the linker for. A sanitizer's runtime would satisfy a request for one of the
+ * functions. */
+LULL_API const char lull_impl_pthread_linked;
+const char lull_impl_pthread_linked = 1;
+
+static int own_signal(pthread_cond_t *cond) __attribute__((alias("pthread_cond_signal"), nonnull, nothrow));
+
+/* If other modules cannot see these functions, a condition variable that they share with this one is split
+ * between two implementations. */
+__attribute__((constructor(101))) static void check_visibility(void)
+{
+    int saved = errno;
+    uintptr_t seen = dlsym != NULL ? (uintptr_t)dlsym(RTLD_DEFAULT, "pthread_cond_signal") : 0;
+    errno = saved;
+    if (seen != 0 && seen != (uintptr_t)own_signal)
+        lull_report("lull-pthread", "other modules do not see its functions, so wake-ups can be lost; link "
+                                    "it into the executable, and do not hide pthread_cond_*");
+}

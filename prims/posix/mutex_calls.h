@@ -29,28 +29,33 @@ static inline int lull_impl_pthread_try_lock(void *mutex)
 }
 
 /* Robust mutexes have states that a passing owner would disturb, and the priority protocols must see each
- * waiter. */
-static inline bool lull_impl_pthread_is_plain(void *mutex)
+ * waiter. A recursive mutex may still be held by one of the waiters. */
+static inline unsigned lull_impl_pthread_traits(void *mutex)
 {
 #ifdef __GLIBC__
-    enum { ROBUST = 16, INHERIT = 32, CEILING = 64 };
-    return (__atomic_load_n(&((pthread_mutex_t *)mutex)->__data.__kind, __ATOMIC_RELAXED) &
-            (ROBUST | INHERIT | CEILING)) == 0;
+    enum { ROBUST_OR_PRIORITY = 16 | 32 | 64 };
+    int kind = __atomic_load_n(&((pthread_mutex_t *)mutex)->__data.__kind, __ATOMIC_RELAXED);
 #else /* musl keeps the type in the first word */
-    enum { ROBUST = 4, INHERIT = 8 };
-    return (__atomic_load_n((int *)mutex, __ATOMIC_RELAXED) & (ROBUST | INHERIT)) == 0;
+    enum { ROBUST_OR_PRIORITY = 4 | 8 };
+    int kind = __atomic_load_n((int *)mutex, __ATOMIC_RELAXED);
 #endif
+    enum { TYPE = 3, RECURSIVE = 1 };
+    if (kind & ROBUST_OR_PRIORITY)
+        return 0;
+    return (kind & TYPE) == RECURSIVE ? LULL_IMPL_LOCK_MAY_POLL
+                                      : LULL_IMPL_LOCK_MAY_POLL | LULL_IMPL_LOCK_MAY_PASS;
 }
 
 /* A raw futex wait can only be cancelled asynchronously. The window is a function of its own because
  * unwinding may start at any of its instructions, and only a call in the function that holds a clean-up
- * handler is sure to run it. */
-__attribute__((noinline, unused)) static void lull_impl_pthread_cancellable(void (*block)(void *wait),
-                                                                            void *wait)
+ * handler is sure to run it. Unwinding
+ * would leave AddressSanitizer's marks on its frame. */
+__attribute__((noinline, unused, no_sanitize_address)) static void
+lull_impl_pthread_cancellable(void (*block)(void *wait), void *wait)
 {
     int type;
-    (void)pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS,
-                                &type); // NOLINT(cert-pos47-c): `block` is written for it
+    // NOLINTNEXTLINE(cert-pos47-c): `block` is written for it
+    (void)pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
     block(wait);
     (void)pthread_setcanceltype(type, &type);
 }
@@ -66,7 +71,7 @@ static inline void lull_impl_pthread_sleep(void (*block)(void *wait), void (*on_
 static inline const lull_impl_foreign_lock *lull_impl_pthread_calls(void)
 {
     static const lull_impl_foreign_lock calls = {lull_impl_pthread_unlock, lull_impl_pthread_lock,
-                                                 lull_impl_pthread_try_lock, lull_impl_pthread_is_plain,
+                                                 lull_impl_pthread_try_lock, lull_impl_pthread_traits,
                                                  lull_impl_pthread_sleep};
     return &calls;
 }

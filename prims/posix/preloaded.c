@@ -10,6 +10,7 @@
 #include "../../kernel_if/report.h"
 
 #include <dlfcn.h>
+#include <string.h>
 
 #if defined(__x86_64__)
 #define COND_VERSION "GLIBC_2.3.2"
@@ -61,7 +62,7 @@ LULL_API int pthread_cond_init(pthread_cond_t *cond, const pthread_condattr_t *a
     lull_posix_cond fresh = lull_posix_cond_from(attr);
     if (fresh.shared)
         return IN_LIBC(&cache, pthread_cond_init, COND_VERSION)(cond, attr);
-    *cond = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    memset(cond, 0, sizeof(pthread_cond_t));
     *lull_posix_cond_of(cond) = fresh;
     return 0;
 }

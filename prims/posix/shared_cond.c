@@ -1,21 +1,21 @@
-/* Each waiter draws a ticket from `issued`. Tickets from `released` up to `issued`, modulo 2^32, are blocked,
- * and a signal releases the oldest. Waiters sleep on `released`, on a futex channel chosen by ticket, so a
- * signal wakes one in 32 of them.
+/* `tickets` holds the blocked waiters' tickets as a span, modulo 2^32: the first in its high half and their
+ * count in its low half. A waiter draws the next ticket, and a signal releases the oldest. Waiters sleep on
+ * `bell`, on a futex channel chosen by ticket, so a signal wakes one in 32 of them.
  *
- * A waiter that gives up cannot take its ticket out of the middle, so it releases the older ones with it,
- * spuriously. No ticket is thus left to absorb a signal.
+ * A waiter that gives up hands back its ticket if it is the newest. It cannot leave a hole, so otherwise it
+ * releases the older ones with its own, spuriously. No ticket is thus left to absorb a signal.
  *
- * `users` counts, in steps of USER, the waiters that may still touch the object. DESTROYING means that a
+ * `users` counts, in steps of USER, the threads that may still touch the object. DESTROYING means that a
  * thread may be asleep on that word.
  *
- * Each release of `released` pairs with the acquires of it, so that `issued`, read next, is never behind it.
- */
+ * Each release of `tickets` pairs with the acquire in blocked_span, so that a thread that sees the change
+ * sees its maker among the users. */
 #include "shared_cond.h"
 
 #include "../../kernel_if/futex.h"
 #include "../park/spinner.h"
 
-enum { DESTROYING = 1, USER = 2, CHANNELS = 32 };
+enum { DESTROYING = 1, USER = 2, CHANNELS = 32, HALF_BITS = 32 };
 
 struct state {
     lull_shared_cond *cond;
@@ -23,16 +23,29 @@ struct state {
     uint32_t ticket;
 };
 
-/* The blocked tickets. */
 struct span {
     uint32_t first;
     uint32_t count;
 };
 
+static struct span unpack(uint64_t tickets)
+{
+    return (struct span){(uint32_t)(tickets >> HALF_BITS), (uint32_t)tickets};
+}
+
+static uint64_t pack(struct span span)
+{
+    return (uint64_t)span.first << HALF_BITS | span.count;
+}
+
 static struct span blocked_span(const lull_shared_cond *cond)
 {
-    uint32_t first = lull_arch_load32(&cond->released, LULL_ORDER_ACQUIRE);
-    return (struct span){first, lull_arch_load32(&cond->issued, LULL_ORDER_RELAXED) - first};
+    return unpack(lull_arch_load64(&cond->tickets, LULL_ORDER_ACQUIRE));
+}
+
+static bool change_span(lull_shared_cond *cond, struct span from, struct span to)
+{
+    return lull_arch_cas64(&cond->tickets, pack(from), pack(to), LULL_ORDER_RELEASE) == pack(from);
 }
 
 static bool span_has(struct span span, uint32_t ticket)
@@ -45,30 +58,50 @@ static uint32_t channel_of(uint32_t ticket)
     return UINT32_C(1) << ticket % CHANNELS;
 }
 
-/* Releases the oldest `count` tickets and wakes the oldest `wake_count`. Fails if the span is out of date. */
-static bool release(lull_shared_cond *cond, struct span span, uint32_t count, uint32_t wake_count)
+static void enter(lull_shared_cond *cond)
 {
-    if (lull_arch_cas32(&cond->released, span.first, span.first + count, LULL_ORDER_RELEASE) != span.first)
+    (void)lull_arch_add32(&cond->users, USER, LULL_ORDER_RELAXED);
+}
+
+static void leave(lull_shared_cond *cond)
+{
+    /* Release: pairs with lull_shared_cond_destroy. The last touch. */
+    if (lull_arch_add32(&cond->users, (uint32_t)-USER, LULL_ORDER_RELEASE) == (USER | DESTROYING))
+        lull_futex_wake(&cond->users, LULL_FUTEX_ALL, LULL_FUTEX_SHARED);
+}
+
+/* Releases and wakes the oldest `count` tickets. Fails if the span is out of date. */
+static bool release(lull_shared_cond *cond, struct span span, uint32_t count)
+{
+    if (!change_span(cond, span, (struct span){span.first + count, span.count - count}))
         return false;
     uint32_t channels = 0;
-    for (uint32_t i = 0; i < wake_count && i < CHANNELS; i++)
+    for (uint32_t i = 0; i < count && i < CHANNELS; i++)
         channels |= channel_of(span.first + i);
-    if (channels != 0)
-        lull_futex_wake_on(&cond->released, LULL_FUTEX_ALL, LULL_FUTEX_SHARED, channels);
+    (void)lull_arch_add32(&cond->bell, 1, LULL_ORDER_RELEASE); /* pairs with block */
+    lull_futex_wake_on(&cond->bell, LULL_FUTEX_ALL, LULL_FUTEX_SHARED, channels);
     return true;
+}
+
+static void notify(lull_shared_cond *cond, bool all)
+{
+    struct span span = blocked_span(cond);
+    if (span.count == 0)
+        return;
+    enter(cond);
+    while (span.count > 0 && !release(cond, span, all ? span.count : 1))
+        span = blocked_span(cond);
+    leave(cond);
 }
 
 void lull_shared_cond_signal(lull_shared_cond *cond)
 {
-    for (struct span span = blocked_span(cond); span.count > 0 && !release(cond, span, 1, 1);)
-        span = blocked_span(cond);
+    notify(cond, false);
 }
 
 void lull_shared_cond_broadcast(lull_shared_cond *cond)
 {
-    for (struct span span = blocked_span(cond);
-         span.count > 0 && !release(cond, span, span.count, span.count);)
-        span = blocked_span(cond);
+    notify(cond, true);
 }
 
 /* Returns false if the ticket had already been released. */
@@ -77,17 +110,11 @@ static bool withdraw(const struct state *state)
     for (struct span span = blocked_span(state->cond); span_has(span, state->ticket);
          span = blocked_span(state->cond)) {
         uint32_t older = state->ticket - span.first;
-        if (release(state->cond, span, older + 1, older))
+        if (older + 1 == span.count ? change_span(state->cond, span, (struct span){span.first, older})
+                                    : release(state->cond, span, older + 1))
             return true;
     }
     return false;
-}
-
-static void leave(lull_shared_cond *cond)
-{
-    /* Release: pairs with lull_shared_cond_destroy. The last touch. */
-    if (lull_arch_add32(&cond->users, (uint32_t)-USER, LULL_ORDER_RELEASE) == (USER | DESTROYING))
-        lull_futex_wake(&cond->users, LULL_FUTEX_ALL, LULL_FUTEX_SHARED);
 }
 
 static void abandon(const struct state *state)
@@ -107,11 +134,11 @@ static void on_cancel(void *arg)
 static void block(void *arg)
 {
     const struct state *state = arg;
-    for (struct span span = blocked_span(state->cond); span_has(span, state->ticket);
-         span = blocked_span(state->cond)) {
-        if (lull_deadline_remaining(state->wait->deadline) == 0)
+    while (lull_deadline_remaining(state->wait->deadline) > 0) {
+        uint32_t rings = lull_arch_load32(&state->cond->bell, LULL_ORDER_ACQUIRE);
+        if (!span_has(blocked_span(state->cond), state->ticket))
             return;
-        (void)lull_futex_wait_on(&state->cond->released, span.first, state->wait->deadline, LULL_FUTEX_SHARED,
+        (void)lull_futex_wait_on(&state->cond->bell, rings, state->wait->deadline, LULL_FUTEX_SHARED,
                                  channel_of(state->ticket));
     }
 }
@@ -119,9 +146,9 @@ static void block(void *arg)
 int lull_shared_cond_wait(lull_shared_cond *cond, const lull_foreign_wait *wait)
 {
     LULL_TALLY(wait, served);
-    /* Relaxed: a signaller or destroyer that must see these has taken the mutex after the unlock below. */
-    (void)lull_arch_add32(&cond->users, USER, LULL_ORDER_RELAXED);
-    struct state state = {cond, wait, lull_arch_add32(&cond->issued, 1, LULL_ORDER_RELAXED)};
+    enter(cond);
+    struct span before = unpack(lull_arch_add64(&cond->tickets, 1, LULL_ORDER_RELEASE));
+    struct state state = {cond, wait, before.first + before.count};
     int error = wait->calls->unlock(wait->lock);
     if (error != 0) {
         abandon(&state);

@@ -6,8 +6,8 @@
 
 /* Zero bytes are ready. Every process that uses one must agree on this layout, so it cannot change. */
 typedef struct lull_shared_cond {
-    uint32_t issued;
-    uint32_t released;
+    uint64_t tickets;
+    uint32_t bell;
     uint32_t users;
 } lull_shared_cond;
 

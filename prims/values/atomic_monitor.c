@@ -28,8 +28,8 @@ int lull_impl_atomic_monitor_wait(lull_atomic_monitor *monitor, bool (*holds)(ui
                                   void *arg, uint64_t *value, lull_time deadline)
 {
     struct wait wait = {monitor, holds, arg, *value};
-    int result = lull_watch_until(monitor, (lull_watch_condition){predicate_holds, value_has_changed}, &wait,
-                                  lull_deadline_at(deadline));
+    int result = lull_watch_until(monitor, (lull_watch_condition){predicate_holds, value_has_changed, false},
+                                  &wait, lull_deadline_at(deadline));
     *value = wait.seen;
     return result;
 }

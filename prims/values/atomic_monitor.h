@@ -95,6 +95,20 @@ LULL_INLINE int lull_atomic_monitor_wait_until_timed(lull_atomic_monitor *monito
     return result;
 }
 
+/** lull_atomic_monitor_wait_until_timed that tests the predicate once, and returns EBUSY instead of blocking.
+ */
+LULL_INLINE int lull_atomic_monitor_wait_until_try(lull_atomic_monitor *monitor,
+                                                   bool (*holds)(uint64_t value, void *arg), void *arg,
+                                                   uint64_t *value)
+{
+    uint64_t seen = lull_atomic_monitor_load(monitor);
+    if (!holds(seen, arg))
+        return EBUSY;
+    if (value)
+        *value = seen;
+    return 0;
+}
+
 /** Blocks until holds(value, arg) is true, and returns that value. `holds` runs on this thread under no lock,
  * any number of times. Never fails. Sequentially consistent. */
 LULL_INLINE uint64_t lull_atomic_monitor_wait_until(lull_atomic_monitor *monitor,

@@ -35,6 +35,13 @@ LULL_INLINE void lull_flag2_set(lull_flag2 *flag, bool value)
         lull_impl_flag2_wake(flag);
 }
 
+/** Returns 0 if the flag has `value`, and otherwise EBUSY. Never blocks. Orders memory as lull_flag2_get
+ * does. */
+LULL_INLINE int lull_flag2_wait_until_try(lull_flag2 *flag, bool value)
+{
+    return lull_flag2_get(flag) == value ? 0 : EBUSY;
+}
+
 /** Blocks until the flag has `value`, or until `deadline`. Returns 0 or ETIMEDOUT. On success, acquires from
  * the lull_flag2_set that wrote the value. */
 LULL_INLINE int lull_flag2_wait_until_timed(lull_flag2 *flag, bool value, lull_time deadline)

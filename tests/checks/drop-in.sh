@@ -30,6 +30,7 @@ each_way() {
     $1 -Wl,--as-needed "$2" $relink -o "$scratch/dynamic" && $1 -static "$2" $relink -o "$scratch/static"
     for way in preloaded dynamic static; do
         run $way "$scratch/$way"
+        expect "$2, $way: warnings" "$(grep -v 'waits served' "$scratch/errors" || true)" ""
         expect "$2, $way: waits served" "$(served)" "$3"
     done
 }
@@ -53,6 +54,25 @@ peers preloaded libc preloaded
 peers static static dynamic
 
 [ -z "$EMULATOR" ] || exit 0
+make -s "$scratch/lto/liblull-pthread.so" BUILD="$scratch/lto" CFLAGS='-O2 -flto'
+expect "exports with -flto" "$(exports "$scratch/lto/liblull-pthread.so")" "$(exports "$preload")"
+
+# shellcheck disable=SC2086
+{
+    $compile -fsanitize=thread tests/programs/versioned_client.c $relink -o "$scratch/client"
+    run relinked "$scratch/client"
+    expect "waits served beside ThreadSanitizer" "$(served)" 4
+    $compile -Wl,--exclude-libs,ALL tests/programs/versioned_client.c $relink -o "$scratch/client"
+    run relinked "$scratch/client"
+    grep -q 'other modules do not see' "$scratch/errors" || fail "no warning of hidden functions"
+}
+
+# The conformance scenario for fork, run by a library's constructor, which comes before the preload's.
+$compile -shared -fPIC tests/programs/early_fork.c tests/posix/waking.c tests/posix/gate.c tests/runner/scenario.c \
+    tests/runner/threads.c tests/runner/process.c -o "$scratch/libearly.so"
+echo 'int main(void) { return 1; }' | $CC -xc - -Wl,--no-as-needed "-Wl,$scratch/libearly.so" -o "$scratch/early"
+LULL_TEST_HANG_SECONDS=20 run preloaded "$scratch/early"
+
 $compile tests/programs/versioned_client.c -o "$scratch/client"
 messages() {
     env LD_PRELOAD="$preload" "$@" "$scratch/client" 2>&1 | sed 's/pid [0-9]*/pid N/'

@@ -2,7 +2,7 @@
 # A user's ThreadSanitizer build against the ordinary installed library is silent, and still reports a real race.
 . tests/checks/common.sh
 make -s install BUILD="$BUILD" PREFIX="$scratch"
-export LD_LIBRARY_PATH="$scratch/lib" TSAN_OPTIONS="exitcode=66 atexit_sleep_ms=0"
+export LD_LIBRARY_PATH="$scratch/lib" TSAN_OPTIONS="exitcode=66 atexit_sleep_ms=0 allocator_may_return_null=1"
 
 for compiler in gcc clang; do
     for library in liblull.a liblull.so; do

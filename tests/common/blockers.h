@@ -18,6 +18,9 @@ struct blocker {
     void (*destroy)(void *object);
 };
 
+/* For the containers; null means the default. */
+extern const lull_allocator *blocker_allocator;
+
 /* Ended by a null name. */
 extern const struct blocker blockers[];
 

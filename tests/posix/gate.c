@@ -1,6 +1,7 @@
 #include "gate.h"
 
 #include <string.h>
+#include <unistd.h>
 
 static bool init_mutex(pthread_mutex_t *mutex, enum mutex_kind kind, int sharing)
 {
@@ -19,7 +20,9 @@ static bool init_mutex(pthread_mutex_t *mutex, enum mutex_kind kind, int sharing
 
 struct gate *gate_make(enum mutex_kind kind, clockid_t clock, int sharing)
 {
-    struct gate *gate = (sharing == PTHREAD_PROCESS_SHARED ? pages_map_shared : pages_map)(sizeof *gate);
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    char *pages = (sharing == PTHREAD_PROCESS_SHARED ? pages_map_shared : pages_map)(2 * page);
+    struct gate *gate = (struct gate *)(pages + page - offsetof(struct gate, cond));
     if (!init_mutex(&gate->mutex, kind, sharing))
         return NULL;
     pthread_condattr_t attributes;
@@ -99,11 +102,6 @@ void gate_give_token(struct gate *gate)
     errno = EDOM;
     CHECK_EQ(pthread_cond_signal(&gate->cond), 0);
     CHECK_EQ(errno, EDOM);
-}
-
-void gate_check_held(struct gate *gate)
-{
-    CHECK_EQ(pthread_mutex_trylock(&gate->mutex), EBUSY);
 }
 
 struct timespec time_after(clockid_t clock, int64_t duration)

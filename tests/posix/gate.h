@@ -10,10 +10,10 @@
 /* The mutex guards the rest. */
 struct gate {
     pthread_mutex_t mutex;
-    pthread_cond_t cond;
     int waiting; /* threads that have begun a wait */
     int returns; /* waits that have returned */
     int tokens;
+    pthread_cond_t cond; /* last, so that gate_make can start a page with it */
 };
 
 enum mutex_kind { MUTEX_NORMAL, MUTEX_ERRORCHECK, MUTEX_RECURSIVE, MUTEX_ROBUST, MUTEX_INHERIT, MUTEX_KINDS };
@@ -33,13 +33,10 @@ void gate_lock_when_waiting(struct gate *gate, int count);
 
 /* Thread bodies: one wait; and waiting until there is a token to take. */
 void gate_wait_once(void *gate);
-void gate_take_token(void *gate);
+void gate_take_token(void *arg);
 
 /* Adds a token and signals. */
 void gate_give_token(struct gate *gate);
-
-/* Fails unless the calling thread holds the mutex, which must not be recursive or robust. */
-void gate_check_held(struct gate *gate);
 
 struct timespec time_after(clockid_t clock, int64_t duration);
 

@@ -11,6 +11,10 @@ static void wait_without_owning(struct gate *gate)
     struct timespec at = time_after(CLOCK_REALTIME, 3600 * SECOND);
     CHECK_EQ(pthread_cond_wait(&gate->cond, &gate->mutex), EPERM);
     CHECK_EQ(pthread_cond_timedwait(&gate->cond, &gate->mutex, &at), EPERM);
+    sleep_ns(2 * MILLISECOND);
+    gate_lock(gate);
+    CHECK_EQ(gate->returns, 0);
+    gate_unlock(gate);
     gate_give_token(gate); /* the failed waits must not absorb this */
     thread_join(waiter);
 }
@@ -35,6 +39,40 @@ static void wait_at_depth_three(struct gate *gate)
 SCENARIO(mutexes, a_recursive_mutex_keeps_its_depth)
 {
     with_each_sharing(MUTEX_RECURSIVE, wait_at_depth_three);
+}
+
+static void broadcast_soon(void *arg)
+{
+    sleep_ns(5 * MILLISECOND);
+    CHECK_EQ(pthread_cond_broadcast(&((struct gate *)arg)->cond), 0);
+}
+
+/* The youngest waiter still holds the mutex, so its wake-up must not depend on an older one getting that. */
+static void wait_at_depth_two_behind_others(struct gate *gate)
+{
+    struct thread *others[6];
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        others[i] = START(gate_wait_once, gate);
+    gate_lock_when_waiting(gate, COUNT_OF(others));
+    gate_lock(gate);
+    struct thread *broadcaster = START(broadcast_soon, gate);
+    struct timespec at = time_after(CLOCK_REALTIME, 100 * MILLISECOND);
+    int result = pthread_cond_timedwait(&gate->cond, &gate->mutex, &at);
+    CHECK(result == 0 || result == ETIMEDOUT);
+    gate_unlock(gate);
+    gate_unlock(gate);
+    thread_join(broadcaster);
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        thread_join(others[i]);
+}
+
+#ifdef __GLIBC__ /* musl's own wakes each waiter only when the one before it has the mutex */
+SCENARIO(mutexes, a_broadcast_reaches_a_waiter_that_holds_the_mutex)
+#else
+SCENARIO(beyond_posix, a_broadcast_reaches_a_waiter_that_holds_the_mutex)
+#endif
+{
+    with_each_sharing(MUTEX_RECURSIVE, wait_at_depth_two_behind_others);
 }
 
 enum { HEIRS = 3 };

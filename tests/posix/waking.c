@@ -2,14 +2,12 @@
 #include "gate.h"
 
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 enum { CROWD = 40 };
 
 SCENARIO(waking, the_static_initialiser_is_ready)
 {
-    static struct gate gate = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0, 0, 0};
+    static struct gate gate = {.mutex = PTHREAD_MUTEX_INITIALIZER, .cond = PTHREAD_COND_INITIALIZER};
     struct thread *waiter = START(gate_take_token, &gate);
     gate_lock_when_waiting(&gate, 1);
     gate_unlock(&gate);
@@ -78,14 +76,11 @@ static void broadcast_and_destroy(struct gate *gate)
     gate_lock_when_waiting(gate, CROWD);
     CHECK_EQ(pthread_cond_broadcast(&gate->cond), 0);
     CHECK_EQ(pthread_cond_destroy(&gate->cond), 0);
-    unsigned char poison[sizeof gate->cond];
-    memset(poison, 0x5a, sizeof poison);
-    memcpy(&gate->cond, poison, sizeof poison);
+    pages_unmap(&gate->cond, sizeof gate->cond);
     gate_unlock(gate);
     for (int i = 0; i < CROWD; i++)
         thread_join(waiters[i]);
     CHECK_EQ(gate->returns, CROWD);
-    CHECK(memcmp((const unsigned char *)&gate->cond, poison, sizeof poison) == 0);
 }
 
 SCENARIO(waking, destroy_may_follow_a_broadcast_with_any_mutex)

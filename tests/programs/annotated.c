@@ -27,9 +27,45 @@ static void use_mutex(void)
     lull_mutex_unlock(&mutex);
 }
 
+static lull_rwlock lock;
+static int shared LULL_GUARDED_BY(lock);
+static lull_monitor monitor;
+static int watched LULL_GUARDED_BY(monitor);
+static lull_synch2 synch;
+static int paired LULL_GUARDED_BY(synch);
+
+static int peek(void) LULL_REQUIRES_SHARED(lock)
+{
+    return shared;
+}
+
+static void use_other_locks(void)
+{
+    lull_rwlock_read_lock(&lock);
+    int seen = peek();
+#ifdef WITH_MISTAKES
+    shared = 1;  /* wrong */
+    watched = 1; /* wrong */
+    paired = 1;  /* wrong */
+#endif
+    lull_rwlock_read_unlock(&lock);
+    lull_rwlock_write_lock(&lock);
+    shared = seen;
+    lull_rwlock_write_unlock(&lock);
+    lull_synch2_enter(&synch, 0);
+    paired++;
+    lull_synch2_leave(&synch, 0);
+    lull_monitor_enter(&monitor);
+    watched++;
+    lull_monitor_leave(&monitor);
+    LULL_MONITOR_SCOPE(&monitor);
+    lull_monitor_sleep_for(&monitor, watched);
+}
+
 int main(void)
 {
     use_mutex();
+    use_other_locks();
 #ifdef WITH_MISTAKES
     count = 1;                     /* wrong */
     increment();                   /* wrong */

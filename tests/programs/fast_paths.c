@@ -44,10 +44,72 @@ static void use_locks(void)
     lull_mutex_unlock(&mutex);
 }
 
+static bool always(void *arg)
+{
+    return arg == NULL;
+}
+
+static void use_other_locks(void)
+{
+    static lull_monitor monitor;
+    lull_monitor_enter(&monitor);
+    lull_monitor_wait(&monitor, always, NULL);
+    lull_monitor_leave(&monitor);
+
+    static lull_rwlock lock;
+    lull_rwlock_read_lock(&lock);
+    lull_rwlock_read_unlock(&lock);
+    lull_rwlock_write_lock(&lock);
+    lull_rwlock_write_unlock(&lock);
+
+    static lull_semaphore semaphore;
+    EXPECT(lull_semaphore_release(&semaphore) == 0);
+    lull_semaphore_acquire(&semaphore);
+
+    static lull_synch2 synch;
+    lull_synch2_enter(&synch, 1);
+    lull_synch2_leave(&synch, 1);
+}
+
+static void set_event(void *event)
+{
+    lull_event_set(event);
+}
+
+static void use_events(void)
+{
+    static lull_once once;
+    static lull_event event;
+    lull_once_run(&once, set_event, &event);
+    lull_event_wait(&event);
+    lull_event_reset(&event);
+
+    static lull_auto_event auto_event;
+    lull_auto_event_set(&auto_event);
+    lull_auto_event_wait(&auto_event);
+    lull_cond_event_broadcast(&(lull_cond_event){{0}});
+
+    lull_latch latch;
+    lull_barrier barrier;
+    EXPECT(lull_latch_init(&latch, 2) == 0 && lull_barrier_init(&barrier, 1) == 0);
+    lull_latch_count_down(&latch);
+    lull_latch_arrive(&latch);
+    EXPECT(lull_barrier_arrive(&barrier));
+
+    static lull_counter counter;
+    EXPECT(lull_counter_increment(&counter, NULL) == 0);
+    lull_counter_wait_until_exceeds(&counter, 0);
+}
+
 int main(int argc, char **argv)
 {
     (void)argv;
+    lull_queue queue;
+    EXPECT(lull_queue_init(&queue, 1, sizeof argc) == 0);
     (void)getppid();
+    EXPECT(lull_queue_push(&queue, &argc) == 0 && lull_queue_pop(&queue, &argc) == 0);
+    use_other_locks();
+    use_events();
     use_values();
     use_locks();
     if (argc > 1)

@@ -33,5 +33,11 @@ SCENARIO(spin, a_bad_setting_changes_nothing)
 
 _Static_assert(sizeof(lull_flag2) <= 4, "size target");
 _Static_assert(sizeof(lull_mutex) <= 8, "size target");
+_Static_assert(sizeof(lull_semaphore) <= 8, "size target");
+_Static_assert(sizeof(lull_event) <= 8, "size target");
+_Static_assert(sizeof(lull_auto_event) <= 8, "size target");
+_Static_assert(sizeof(lull_cond_event) <= 8, "size target");
+_Static_assert(sizeof(lull_rwlock) <= 16, "size target");
+_Static_assert(sizeof(lull_monitor) <= 32, "size target");
 _Static_assert(sizeof(lull_cond) <= 16, "size target");
 _Static_assert(sizeof(lull_atomic_monitor) <= 16, "size target");

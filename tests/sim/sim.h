@@ -5,6 +5,8 @@
 #ifndef SIM_H
 #define SIM_H
 
+#include "../../prims/base/allocator.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -48,6 +50,9 @@ unsigned sim_choose(unsigned count);
 /* Zeroed memory on cache lines of its own. Any touch that does not happen before sim_free is a failure. */
 void *sim_alloc(size_t size);
 void sim_free(void *memory);
+
+/* sim_alloc and sim_free. */
+extern const lull_allocator sim_allocator;
 
 /* Like sim_alloc, at an address that shares its wait queue with `other`. */
 void *sim_alloc_colliding(size_t size, const void *other);

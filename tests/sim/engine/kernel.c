@@ -197,5 +197,7 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
         return futex_wait((const uint32_t *)a, b, (uint32_t)c, (const struct timespec *)d, f, CALLER);
     if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAKE_BITSET && f != 0)
         return futex_wake((const uint32_t *)a, b, c, f, CALLER);
+    if (number == SYS_getrandom)
+        return -ENOSYS;
     sim_fail("system call %ld is not simulated", number);
 }

@@ -178,3 +178,18 @@ void sim_free(void *memory)
     for (size_t offset = 0; offset < size; offset += CELL_BYTES)
         cell_at((uintptr_t)memory + offset)->freed_by = CALLER;
 }
+
+static void *allocate(size_t size, void *context)
+{
+    (void)context;
+    return sim_alloc(size);
+}
+
+static void deallocate(void *memory, size_t size, void *context)
+{
+    (void)size;
+    (void)context;
+    sim_free(memory);
+}
+
+const lull_allocator sim_allocator = {allocate, deallocate, NULL};

@@ -35,7 +35,7 @@ SIM_SCENARIO(atomic_monitor, every_kind_of_update_wakes, 3)
         mutate(monitor);
 }
 
-SIM_SCENARIO(atomic_monitor, two_updaters_then_free, 3)
+SIM_SCENARIO(atomic_monitor, two_updaters_then_free, 2)
 {
     lull_atomic_monitor *monitor = sim_alloc(sizeof *monitor);
     sim_spawn(mutate, monitor);

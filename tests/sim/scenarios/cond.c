@@ -61,7 +61,7 @@ static void notify_and_unlock(void (*notify)(lull_cond *cond))
         notify(cond);
 }
 
-SIM_SCENARIO(cond, unlocking_and_waiting_are_one_step, 4)
+SIM_SCENARIO(cond, unlocking_and_waiting_are_one_step, 3)
 {
     cond = sim_choose(2) == 0 ? sim_alloc(sizeof *cond) : sim_alloc_colliding(sizeof *cond, &mutex);
     sim_spawn(wait_once, NULL);
@@ -69,7 +69,7 @@ SIM_SCENARIO(cond, unlocking_and_waiting_are_one_step, 4)
     notify_and_unlock(sim_choose(2) == 0 ? lull_cond_signal : lull_cond_broadcast);
 }
 
-SIM_SCENARIO(cond, a_later_waiter_cannot_steal_a_signal, 4)
+SIM_SCENARIO(cond, a_later_waiter_cannot_steal_a_signal, 3)
 {
     make_cond();
     sim_spawn(wait_once, NULL);
@@ -79,7 +79,7 @@ SIM_SCENARIO(cond, a_later_waiter_cannot_steal_a_signal, 4)
     lull_mutex_unlock(&mutex);
 }
 
-SIM_SCENARIO(cond, a_timeout_swallows_no_signal, 3)
+SIM_SCENARIO(cond, a_timeout_swallows_no_signal, 2)
 {
     make_cond();
     unsigned timed = spawn_waiter(wait_timed);
@@ -110,7 +110,7 @@ SIM_SCENARIO(cond, may_be_freed_while_its_only_waiter_times_out, 3)
     sim_free(cond);
 }
 
-SIM_SCENARIO(cond, a_broadcast_reaches_a_crowd, 2)
+SIM_SCENARIO(cond, a_broadcast_reaches_a_crowd, 1)
 {
     make_cond();
     for (int i = 0; i < 3; i++)

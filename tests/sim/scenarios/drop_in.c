@@ -37,10 +37,10 @@ static int try_lock(void *waiter)
     return lull_mutex_lock_try(&mutex);
 }
 
-static bool is_plain(void *waiter)
+static unsigned traits(void *waiter)
 {
     (void)waiter;
-    return true;
+    return LULL_IMPL_LOCK_MAY_POLL | LULL_IMPL_LOCK_MAY_PASS;
 }
 
 static void sleep_on(void (*block)(void *wait), void (*on_cancel)(void *wait), void *wait)
@@ -62,7 +62,7 @@ static void be_cancelled(void (*block)(void *wait), void (*on_cancel)(void *wait
 static void wait_once(void *fate)
 {
     struct waiter waiter = {(enum fate)(uintptr_t)fate};
-    const lull_impl_foreign_lock calls = {unlock, lock, try_lock, is_plain,
+    const lull_impl_foreign_lock calls = {unlock, lock, try_lock, traits,
                                           waiter.fate == IS_CANCELLED ? be_cancelled : sleep_on};
     lull_foreign_wait wait = {
         &calls, &waiter, lull_deadline_at(waiter.fate == TIMES_OUT ? sim_deadline() : LULL_FOREVER), NULL};
@@ -93,7 +93,7 @@ static void make_cond(bool make_shared)
     shared = make_shared;
     cond = sim_alloc(sizeof(lull_shared_cond));
     if (shared)
-        *(lull_shared_cond *)cond = (lull_shared_cond){UINT32_MAX, UINT32_MAX, 0};
+        *(lull_shared_cond *)cond = (lull_shared_cond){(uint64_t)UINT32_MAX << 32, UINT32_MAX, 0};
 }
 
 static void signal_one(void)
@@ -171,7 +171,7 @@ SIM_SCENARIO(drop_in, destroying_under_a_blocked_waiter_returns, 1)
 static void wait_on_the_wall_clock(void *unused)
 {
     struct waiter waiter = {TIMES_OUT};
-    static const lull_impl_foreign_lock calls = {unlock, lock, try_lock, is_plain, sleep_on};
+    static const lull_impl_foreign_lock calls = {unlock, lock, try_lock, traits, sleep_on};
     lull_deadline deadline = {lull_clock_read(LULL_CLOCK_REALTIME) + 3600 * LULL_SECOND, LULL_CLOCK_REALTIME};
     lull_foreign_wait wait = {&calls, &waiter, deadline, unused};
     lull_mutex_lock(&mutex);

@@ -12,6 +12,7 @@ static void *make_object(void)
         count++;
     SIM_CHECK(count > 0);
     blocker = &blockers[sim_choose(count)];
+    blocker_allocator = &sim_allocator;
     void *object = sim_alloc(blocker->size);
     blocker_prepare(blocker, object);
     return object;

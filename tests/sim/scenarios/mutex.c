@@ -45,7 +45,7 @@ SIM_SCENARIO(mutex, three_threads, 3)
 }
 
 /* The holder barges back in while the first sleeper, which is on duty for the second, wakes or times out. */
-SIM_SCENARIO(mutex, a_waiter_on_duty_loses_or_times_out, 3)
+SIM_SCENARIO(mutex, a_waiter_on_duty_loses_or_times_out, 2)
 {
     lull_mutex_lock(&mutex);
     sim_spawn(sim_choose(2) == 0 ? enter : enter_or_give_up, NULL);

@@ -1,0 +1,217 @@
+/* A delay queue of tasks. Its mutex also guards `busy`, the threads that are working or dropping, and goes
+ * with `finished`. */
+#include "delay_executor.h"
+
+#include "../../kernel_if/report.h"
+#include "../base/thread_local.h"
+#include "delays.h"
+
+struct task {
+    void (*run)(void *arg);
+    void *arg;
+};
+
+typedef struct lull_impl_dispatcher {
+    lull_delay_queue queue;
+    lull_cond finished;
+    size_t busy;
+    lull_delay_executor_options options;
+} dispatcher;
+
+/* The executors whose tasks or callbacks this thread is inside, innermost first. */
+static LULL_IMPL_THREAD_LOCAL const struct duty {
+    const dispatcher *dispatcher;
+    const struct duty *outer;
+} * duties;
+
+static lull_schedule *schedule_of(const dispatcher *self)
+{
+    return &self->queue.impl_delays->schedule;
+}
+
+int lull_delay_executor_init_with(lull_delay_executor *executor, const lull_delay_executor_options *options,
+                                  const lull_allocator *allocator)
+{
+    lull_delay_queue queue;
+    int result = lull_delay_queue_init_with(&queue, sizeof(struct task), allocator);
+    if (result != 0)
+        return result;
+    dispatcher *self = lull_allocate(allocator, sizeof *self);
+    if (self == NULL) {
+        lull_delay_queue_destroy(&queue);
+        return ENOMEM;
+    }
+    *self = (dispatcher){.queue = queue};
+    if (options != NULL)
+        self->options = *options;
+    executor->impl_dispatcher = self;
+    return 0;
+}
+
+static bool has_finished(const dispatcher *self)
+{
+    return schedule_of(self)->phase != LULL_SCHEDULE_OPEN && schedule_of(self)->heap.count == 0 &&
+           self->busy == 0;
+}
+
+static void drop(const dispatcher *self, struct task task)
+{
+    if (self->options.on_dropped != NULL)
+        self->options.on_dropped(task.run, task.arg, self->options.context);
+}
+
+static void dispatch(const dispatcher *self, struct task task)
+{
+    if (self->options.target.execute == NULL)
+        task.run(task.arg);
+    else if (self->options.target.execute(task.run, task.arg, self->options.target.context) != 0)
+        drop(self, task);
+}
+
+static void unlock(dispatcher *self)
+{
+    if (has_finished(self))
+        lull_cond_broadcast(&self->finished);
+    lull_schedule_unlock(schedule_of(self));
+}
+
+/* Takes tasks for as long as `has_next` says, and handles each outside the mutex. Called with the mutex, and
+ * unlocks it. */
+static void serve(dispatcher *self, bool (*has_next)(lull_schedule *schedule),
+                  void (*handle)(const dispatcher *self, struct task task))
+{
+    lull_schedule *schedule = schedule_of(self);
+    const struct duty duty = {self, duties};
+    duties = &duty;
+    self->busy++;
+    while (has_next(schedule)) {
+        struct task task;
+        lull_delays_take_first(self->queue.impl_delays, &task);
+        lull_schedule_unlock(schedule);
+        handle(self, task);
+        lull_mutex_lock(&schedule->mutex);
+    }
+    self->busy--;
+    duties = duty.outer;
+    unlock(self);
+}
+
+/* After a drop has begun, even due tasks are the dropping thread's. */
+static bool await_due_task(lull_schedule *schedule)
+{
+    return lull_schedule_await(schedule, &(lull_time){LULL_FOREVER}) == 0 &&
+           schedule->phase != LULL_SCHEDULE_CLOSED;
+}
+
+static bool has_task_to_drop(lull_schedule *schedule)
+{
+    return schedule->phase == LULL_SCHEDULE_CLOSED && schedule->heap.count > 0;
+}
+
+void lull_delay_executor_run(lull_delay_executor *executor)
+{
+    dispatcher *self = executor->impl_dispatcher;
+    if (self == NULL)
+        return;
+    lull_mutex_lock(&schedule_of(self)->mutex);
+    serve(self, await_due_task, dispatch);
+}
+
+int lull_delay_executor_schedule(lull_delay_executor *executor, void (*task)(void *arg), void *arg,
+                                 lull_time due, lull_timer *timer)
+{
+    dispatcher *self = executor->impl_dispatcher;
+    return self != NULL && task != NULL
+               ? lull_delay_queue_push(&self->queue, &(struct task){task, arg}, due, timer)
+               : EINVAL;
+}
+
+int lull_delay_executor_cancel(lull_delay_executor *executor, lull_timer timer)
+{
+    dispatcher *self = executor->impl_dispatcher;
+    if (self == NULL)
+        return EINVAL;
+    lull_mutex_lock(&schedule_of(self)->mutex);
+    int result = lull_delays_cancel(self->queue.impl_delays, timer, NULL);
+    unlock(self); /* that may have been the last task of a drain */
+    return result;
+}
+
+int lull_delay_executor_rearm(lull_delay_executor *executor, lull_timer timer, lull_time due)
+{
+    return executor->impl_dispatcher != NULL
+               ? lull_delay_queue_rearm(&executor->impl_dispatcher->queue, timer, due)
+               : EINVAL;
+}
+
+int lull_delay_executor_close(lull_delay_executor *executor, lull_shutdown mode)
+{
+    dispatcher *self = executor->impl_dispatcher;
+    if (self == NULL || (mode != LULL_SHUTDOWN_DRAIN && mode != LULL_SHUTDOWN_DROP))
+        return EINVAL;
+    lull_schedule *schedule = schedule_of(self);
+    lull_mutex_lock(&schedule->mutex);
+    if (schedule->phase != LULL_SCHEDULE_CLOSED)
+        schedule->phase = mode == LULL_SHUTDOWN_DROP ? LULL_SCHEDULE_CLOSED : LULL_SCHEDULE_DRAINING;
+    serve(self, has_task_to_drop, drop);
+    return 0;
+}
+
+static bool is_on_duty_for(const dispatcher *self)
+{
+    const struct duty *duty = duties;
+    while (duty != NULL && duty->dispatcher != self)
+        duty = duty->outer;
+    return duty != NULL;
+}
+
+/* A null deadline does not wait at all. */
+static int wait_until_finished(dispatcher *self, const lull_time *deadline, const char *call)
+{
+    if (self == NULL)
+        return EINVAL;
+    if (deadline != NULL && is_on_duty_for(self))
+        lull_report_fatal(call, "called from the executor's own task or callback");
+    lull_mutex *mutex = &schedule_of(self)->mutex;
+    lull_mutex_lock(mutex);
+    int result = 0;
+    while (result == 0 && !has_finished(self))
+        result = deadline != NULL ? lull_cond_wait_timed(&self->finished, mutex, *deadline) : EBUSY;
+    result = has_finished(self) ? 0 : result;
+    lull_mutex_unlock(mutex);
+    return result;
+}
+
+int lull_delay_executor_wait(lull_delay_executor *executor)
+{
+    return wait_until_finished(executor->impl_dispatcher, &(lull_time){LULL_FOREVER}, __func__);
+}
+
+int lull_delay_executor_wait_timed(lull_delay_executor *executor, lull_time deadline)
+{
+    return wait_until_finished(executor->impl_dispatcher, &deadline, __func__);
+}
+
+int lull_delay_executor_wait_try(lull_delay_executor *executor)
+{
+    return wait_until_finished(executor->impl_dispatcher, NULL, __func__);
+}
+
+int lull_delay_executor_shutdown(lull_delay_executor *executor, lull_shutdown mode)
+{
+    int result = lull_delay_executor_close(executor, mode);
+    return result != 0 || is_on_duty_for(executor->impl_dispatcher) ? result
+                                                                    : lull_delay_executor_wait(executor);
+}
+
+void lull_delay_executor_destroy(lull_delay_executor *executor)
+{
+    dispatcher *self = executor->impl_dispatcher;
+    if (lull_delay_executor_close(executor, LULL_SHUTDOWN_DROP) != 0)
+        return;
+    (void)wait_until_finished(self, &(lull_time){LULL_FOREVER}, __func__);
+    executor->impl_dispatcher = NULL;
+    lull_allocator allocator = schedule_of(self)->allocator;
+    lull_delay_queue_destroy(&self->queue);
+    lull_free(&allocator, self, sizeof *self);
+}

@@ -1,0 +1,68 @@
+/** @file
+ * The delay queue: each item comes out when it is due, earliest first, and in order of pushing or re-arming
+ * on ties. Items are copied in and out. Operations take logarithmic time, apart from the occasional resizing.
+ *
+ * Every call takes the queue's mutex briefly, and orders memory as that does. A due item wakes one consumer;
+ * running threads may overtake sleepers without limit. Every call on a queue that is zeroed or destroyed
+ * returns EINVAL or does nothing. */
+#ifndef LULL_CONTAINERS_DELAY_QUEUE_H
+#define LULL_CONTAINERS_DELAY_QUEUE_H
+
+#include "../base/allocator.h"
+#include "../base/deadline.h"
+
+/** Names an item in one delay queue or executor. It is never 0 and never reused there, so a stale one is
+ * harmless. */
+typedef uint64_t lull_timer;
+
+/** Needs lull_delay_queue_init and lull_delay_queue_destroy. */
+typedef struct lull_delay_queue {
+    struct lull_impl_delays *impl_delays;
+} lull_delay_queue;
+
+/** lull_delay_queue_init with another allocator; EINVAL if that is null or lacks a function. */
+LULL_API int lull_delay_queue_init_with(lull_delay_queue *queue, size_t item_size,
+                                        const lull_allocator *allocator);
+
+/** Makes an empty queue. Returns 0, EINVAL for a zero or overflowing size, or ENOMEM. Orders no memory. */
+LULL_INLINE int lull_delay_queue_init(lull_delay_queue *queue, size_t item_size)
+{
+    return lull_delay_queue_init_with(queue, item_size, lull_allocator_default());
+}
+
+/** Adds a copy of `item` and, unless `timer` is null, stores its handle there before it can be popped.
+ * Returns 0, EPIPE if the queue is closed, or ENOMEM. Never waits for a consumer. */
+LULL_API int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time due,
+                                   lull_timer *timer);
+
+/** Blocks until an item is due, and moves it to `item`. Returns 0, or EPIPE if the queue is closed and
+ * nothing is due. */
+LULL_API int lull_delay_queue_pop(lull_delay_queue *queue, void *item);
+
+/** lull_delay_queue_pop that returns ETIMEDOUT at `deadline`. */
+LULL_API int lull_delay_queue_pop_timed(lull_delay_queue *queue, void *item, lull_time deadline);
+
+/** lull_delay_queue_pop that returns EBUSY instead of waiting. */
+LULL_API int lull_delay_queue_pop_try(lull_delay_queue *queue, void *item);
+
+/** Takes an item out and, unless `item` is null, moves it there. Returns 0, or ENOENT if it has been popped
+ * or cancelled. Never waits. */
+LULL_API int lull_delay_queue_cancel(lull_delay_queue *queue, lull_timer timer, void *item);
+
+/** lull_delay_queue_cancel for the earliest item, due or not; ENOENT if there is none. It recovers what a
+ * close leaves behind. */
+LULL_API int lull_delay_queue_cancel_first(lull_delay_queue *queue, void *item);
+
+/** Gives an item a new due time. Returns 0, or ENOENT if it has been popped or cancelled. Never waits or
+ * allocates. */
+LULL_API int lull_delay_queue_rearm(lull_delay_queue *queue, lull_timer timer, lull_time due);
+
+/** From now on pushes fail, and pops fail instead of waiting. Releases every blocked thread. May be repeated.
+ */
+LULL_API void lull_delay_queue_close(lull_delay_queue *queue);
+
+/** Frees the queue and the items in it. No other call may be under way, except one whose effect has been
+ * seen. Never blocks or fails, and orders no memory. */
+LULL_API void lull_delay_queue_destroy(lull_delay_queue *queue);
+
+#endif

@@ -1,0 +1,43 @@
+/* Using a lull_allocator. */
+#ifndef LULL_CONTAINERS_MEMORY_H
+#define LULL_CONTAINERS_MEMORY_H
+
+#include "../base/allocator.h"
+
+#include <string.h>
+
+/* No size that a caller gives may pass this, which leaves room to add headers without overflow. */
+#define LULL_MAX_BYTES ((size_t)PTRDIFF_MAX / 2)
+
+static inline bool lull_allocator_is_valid(const lull_allocator *allocator)
+{
+    return allocator != NULL && allocator->allocate != NULL && allocator->free != NULL;
+}
+
+static inline bool lull_item_size_is_valid(size_t size)
+{
+    return size > 0 && size <= LULL_MAX_BYTES;
+}
+
+static inline void *lull_allocate(const lull_allocator *allocator, size_t size)
+{
+    return allocator->allocate(size, allocator->context);
+}
+
+/* Null is allowed, and `allocator` may lie inside `memory`. */
+static inline void lull_free(const lull_allocator *allocator, void *memory, size_t size)
+{
+    if (memory != NULL)
+        allocator->free(memory, size, allocator->context);
+}
+
+/* memcpy, without the call for the commonest size. */
+static inline void lull_copy_item(void *to, const void *from, size_t size)
+{
+    if (size == sizeof(uint64_t))
+        memcpy(to, from, sizeof(uint64_t));
+    else
+        memcpy(to, from, size);
+}
+
+#endif

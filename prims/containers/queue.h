@@ -1,0 +1,60 @@
+/** @file
+ * The bounded queue: first in, first out, many to many, with items copied in and out. It allocates only at
+ * init, and a push or pop that need not wait takes no lock.
+ *
+ * Sleepers are woken oldest first, but running threads may overtake them without limit. A thread that is
+ * preempted in mid-copy holds up the other side at that slot, where a try gives EBUSY even if later slots are
+ * ready.
+ *
+ * Every call on a queue that is zeroed or destroyed returns EINVAL or does nothing. */
+#ifndef LULL_CONTAINERS_QUEUE_H
+#define LULL_CONTAINERS_QUEUE_H
+
+#include "../base/allocator.h"
+#include "../base/deadline.h"
+
+/** Needs lull_queue_init and lull_queue_destroy. */
+typedef struct lull_queue {
+    struct lull_impl_ring *impl_ring;
+} lull_queue;
+
+/** lull_queue_init with another allocator; EINVAL if that is null or lacks a function. */
+LULL_API int lull_queue_init_with(lull_queue *queue, size_t capacity, size_t item_size,
+                                  const lull_allocator *allocator);
+
+/** Makes an empty queue of exactly `capacity` items. Returns 0, EINVAL for a zero or overflowing size, or
+ * ENOMEM. Orders no memory. */
+LULL_INLINE int lull_queue_init(lull_queue *queue, size_t capacity, size_t item_size)
+{
+    return lull_queue_init_with(queue, capacity, item_size, lull_allocator_default());
+}
+
+/** Blocks until there is room, and appends a copy of `item`. Returns 0, or EPIPE if the queue is closed.
+ * Releases to the pop of that item. */
+LULL_API int lull_queue_push(lull_queue *queue, const void *item);
+
+/** lull_queue_push that returns ETIMEDOUT at `deadline`. */
+LULL_API int lull_queue_push_timed(lull_queue *queue, const void *item, lull_time deadline);
+
+/** lull_queue_push that returns EBUSY instead of waiting. */
+LULL_API int lull_queue_push_try(lull_queue *queue, const void *item);
+
+/** Blocks until there is an item, and moves the oldest to `item`. Returns 0, or EPIPE if the queue is closed
+ * and empty. Acquires from that item's push, or from the close. */
+LULL_API int lull_queue_pop(lull_queue *queue, void *item);
+
+/** lull_queue_pop that returns ETIMEDOUT at `deadline`. */
+LULL_API int lull_queue_pop_timed(lull_queue *queue, void *item, lull_time deadline);
+
+/** lull_queue_pop that returns EBUSY instead of waiting. */
+LULL_API int lull_queue_pop_try(lull_queue *queue, void *item);
+
+/** From now on pushes fail, and pops fail once they have drained what is left. Releases every blocked thread,
+ * blocking only briefly to do so. May be repeated. Releases to the calls that return EPIPE. */
+LULL_API void lull_queue_close(lull_queue *queue);
+
+/** Frees the queue and the items in it. No other call may be under way, except a push, pop or close whose
+ * effect has been seen. Never blocks or fails, and orders no memory. */
+LULL_API void lull_queue_destroy(lull_queue *queue);
+
+#endif

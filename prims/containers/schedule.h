@@ -1,0 +1,35 @@
+/* Timers under a mutex, with threads that wait for the first to fall due. The delay queue and the expire map
+ * are built on it. */
+#ifndef LULL_CONTAINERS_SCHEDULE_H
+#define LULL_CONTAINERS_SCHEDULE_H
+
+#include "../locks/cond.h"
+#include "timer_heap.h"
+
+typedef enum lull_schedule_phase {
+    LULL_SCHEDULE_OPEN,
+    LULL_SCHEDULE_DRAINING, /* waits end once no timer is left */
+    LULL_SCHEDULE_CLOSED    /* waits end unless a timer is due */
+} lull_schedule_phase;
+
+/* Zero but for the allocator is empty and open. Owners lock `mutex` themselves, and change the rest as they
+ * need, but unlock through lull_schedule_unlock. */
+typedef struct lull_schedule {
+    lull_mutex mutex;
+    lull_cond leader_call;
+    lull_cond follower_call;
+    uint32_t leader; /* the fork generation of the one waiter that times the first timer, or 0 */
+    lull_time leader_wakes;
+    lull_schedule_phase phase;
+    lull_timer_heap heap;
+    lull_allocator allocator;
+} lull_schedule;
+
+/* Wakes whoever the changes concern, and unlocks. */
+void lull_schedule_unlock(lull_schedule *schedule);
+
+/* Needs the mutex, and returns with it. Returns 0 when the first timer is due; EPIPE when the phase ends the
+ * wait; ETIMEDOUT; or EBUSY if `deadline` is null and it would wait. */
+int lull_schedule_await(lull_schedule *schedule, const lull_time *deadline);
+
+#endif

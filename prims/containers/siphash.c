@@ -1,0 +1,57 @@
+/* Both supported CPUs are little-endian, as the algorithm's words are. */
+#include "siphash.h"
+
+#include <string.h>
+
+enum { FINAL_ROUNDS = 3 };
+
+struct lanes {
+    uint64_t a, b, c, d;
+};
+
+static uint64_t rotate(uint64_t value, unsigned bits)
+{
+    return value << bits | value >> (64 - bits);
+}
+
+static struct lanes mix(struct lanes v)
+{
+    v.a += v.b;
+    v.c += v.d;
+    v.b = rotate(v.b, 13) ^ v.a;
+    v.d = rotate(v.d, 16) ^ v.c;
+    v.a = rotate(v.a, 32) + v.d;
+    v.c += v.b;
+    v.b = rotate(v.b, 17) ^ v.c;
+    v.d = rotate(v.d, 21) ^ v.a;
+    v.c = rotate(v.c, 32);
+    return v;
+}
+
+static struct lanes absorb(struct lanes v, uint64_t word)
+{
+    v.d ^= word;
+    v = mix(v);
+    v.a ^= word;
+    return v;
+}
+
+__attribute__((flatten)) uint64_t lull_siphash(const uint64_t seed[2], const void *bytes, size_t size)
+{
+    struct lanes v = {seed[0] ^ UINT64_C(0x736f6d6570736575), seed[1] ^ UINT64_C(0x646f72616e646f6d),
+                      seed[0] ^ UINT64_C(0x6c7967656e657261), seed[1] ^ UINT64_C(0x7465646279746573)};
+    const unsigned char *text = bytes;
+    size_t done = 0;
+    for (uint64_t word; size - done >= sizeof word; done += sizeof word) {
+        memcpy(&word, text + done, sizeof word);
+        v = absorb(v, word);
+    }
+    uint64_t last = (uint64_t)size << 56;
+    for (unsigned shift = 0; done < size; shift += 8)
+        last |= (uint64_t)text[done++] << shift;
+    v = absorb(v, last);
+    v.c ^= UINT8_MAX;
+    for (int round = 0; round < FINAL_ROUNDS; round++)
+        v = mix(v);
+    return v.a ^ v.b ^ v.c ^ v.d;
+}

@@ -1,0 +1,146 @@
+/* A mutex, and under it: a list of waiters, oldest first; `woken`, the number that have been woken and have
+ * not yet come in; `trust`, the recent wake-ups that were not in vain; and the fork generation to which all
+ * that belongs.
+ *
+ * Invariant: when the mutex is free and a listed waiter's predicate holds, `woken` is not 0. Every thread
+ * that gives up the mutex scans the list, unless enough woken threads are on their way to do so. One is
+ * enough at first. As trust grows a few neighbours are woken together, so that when many can go their
+ * wake-ups overlap.
+ *
+ * A waiter's `claim` decides between a waker and its deadline. A waker that wins unlinks it; otherwise it
+ * unlinks itself once it has the mutex. The claim orders no memory. */
+#include "monitor_core.h"
+
+#include "../../kernel_if/report.h"
+#include "../park/contend.h"
+#include "../park/fork.h"
+#include "../park/patience.h"
+
+enum { UNCLAIMED, CHOSEN, GAVE_UP };
+enum { MAX_TOGETHER = 4, TRUST_PER_EXTRA = 8 };
+
+/* One cache line, since a waker reads all of it. */
+typedef struct lull_impl_monitor_waiter {
+    _Alignas(LULL_ARCH_CACHE_LINE) struct lull_impl_monitor_waiter *next;
+    struct lull_impl_monitor_waiter *previous;
+    lull_guard guard;
+    lull_parker parker;
+    uint32_t claim;
+    bool starving;
+} waiter;
+
+static void link_between(lull_monitor *monitor, waiter *self, waiter *previous, waiter *next)
+{
+    self->previous = previous;
+    self->next = next;
+    *(previous != NULL ? &previous->next : &monitor->impl_first) = self;
+    *(next != NULL ? &next->previous : &monitor->impl_last) = self;
+}
+
+static void unlink_waiter(lull_monitor *monitor, const waiter *self)
+{
+    *(self->previous != NULL ? &self->previous->next : &monitor->impl_first) = self->next;
+    *(self->next != NULL ? &self->next->previous : &monitor->impl_last) = self->previous;
+}
+
+static void forget_waiters_of_parent(lull_monitor *monitor)
+{
+    uint32_t generation = lull_fork_generation();
+    if (LULL_IMPL_UNLIKELY(monitor->impl_generation != generation)) {
+        monitor->impl_generation = generation;
+        monitor->impl_first = monitor->impl_last = NULL;
+        monitor->impl_woken = 0;
+    }
+}
+
+static bool try_claim(waiter *self, uint32_t claim)
+{
+    return lull_arch_cas32(&self->claim, UNCLAIMED, claim, LULL_ORDER_RELAXED) == UNCLAIMED;
+}
+
+/* Unlinks the first waiter that can go and, as far as there is room, those right behind it that can too. A
+ * starving one goes alone. `skipped` is the caller's own waiter, whose predicate has just failed. */
+static size_t choose_waiters(lull_monitor *monitor, const waiter *skipped, waiter **chosen)
+{
+    size_t count = 0;
+    uint32_t allowed = 1 + monitor->impl_trust / TRUST_PER_EXTRA;
+    for (waiter *other = monitor->impl_first; other != NULL && monitor->impl_woken < allowed;
+         other = other->next) {
+        if (count > 0 && (chosen[0]->starving || other->starving))
+            break;
+        if (other != skipped && other->guard.holds(other->guard.arg) && try_claim(other, CHOSEN)) {
+            unlink_waiter(monitor, other);
+            monitor->impl_woken++;
+            chosen[count++] = other;
+        } else if (count > 0) {
+            break;
+        }
+    }
+    return count;
+}
+
+static void leave(lull_monitor *monitor, const waiter *skipped)
+{
+    waiter *chosen[MAX_TOGETHER];
+    size_t count = choose_waiters(monitor, skipped, chosen);
+    bool hands_over = count > 0 && chosen[0]->starving;
+    if (!hands_over)
+        lull_mutex_unlock(&monitor->impl_mutex);
+    for (size_t i = 0; i < count; i++)
+        lull_unpark(&chosen[i]->parker, hands_over ? LULL_TOKEN_OWNER : LULL_TOKEN_RETRY);
+}
+
+void lull_monitor_check_held(const lull_monitor *monitor, const char *call)
+{
+    if (!lull_mutex_is_locked(&monitor->impl_mutex))
+        lull_report_fatal(call, "the caller is not inside the monitor");
+}
+
+void lull_impl_monitor_leave(lull_monitor *monitor)
+{
+    lull_monitor_check_held(monitor, "lull_monitor_leave");
+    if (monitor->impl_first != NULL)
+        forget_waiters_of_parent(monitor);
+    leave(monitor, NULL);
+}
+
+/* Leaves and enters again. Returns false if it came back because of the deadline. */
+static bool step_outside(lull_monitor *monitor, waiter *self, lull_deadline deadline)
+{
+    leave(monitor, self);
+    lull_spinner spinner;
+    lull_spinner_begin(&spinner, monitor, LULL_WAIT_EVENT, deadline);
+    uint32_t token = lull_park(&self->parker, &spinner, deadline);
+    if (token == LULL_TOKEN_NONE && !try_claim(self, GAVE_UP))
+        token = lull_park_now(&self->parker, LULL_NO_DEADLINE);
+    lull_spinner_end(&spinner, token != LULL_TOKEN_NONE);
+    if (token != LULL_TOKEN_OWNER)
+        lull_mutex_lock(&monitor->impl_mutex);
+    if (token == LULL_TOKEN_NONE)
+        unlink_waiter(monitor, self);
+    else
+        monitor->impl_woken--;
+    return token != LULL_TOKEN_NONE;
+}
+
+int lull_monitor_await(lull_monitor *monitor, lull_guard guard, lull_time deadline, const char *call)
+{
+    lull_monitor_check_held(monitor, call);
+    if (guard.holds(guard.arg))
+        return 0;
+    forget_waiters_of_parent(monitor);
+    lull_patience patience = {0};
+    for (bool defeated = false;; defeated = true) {
+        waiter self = {.guard = guard, .starving = defeated && lull_patience_lose(&patience)};
+        link_between(monitor, &self, defeated ? NULL : monitor->impl_last,
+                     defeated ? monitor->impl_first : NULL);
+        bool woken = step_outside(monitor, &self, lull_deadline_at(deadline));
+        bool holds = guard.holds(guard.arg);
+        if (woken && !holds)
+            monitor->impl_trust = 0;
+        else if (woken && monitor->impl_trust < (MAX_TOGETHER - 1) * TRUST_PER_EXTRA)
+            monitor->impl_trust++;
+        if (holds || !woken)
+            return holds ? 0 : ETIMEDOUT;
+    }
+}

@@ -1,0 +1,179 @@
+#include "../common/counting_allocator.h"
+#include "all.h"
+
+#include <lull_posix.h>
+#include <string.h>
+
+static lull_delay_executor executor;
+static char ran[16];
+static char dropped[16];
+
+static void note(void *letter)
+{
+    ran[strlen(ran)] = (char)(uintptr_t)letter;
+}
+
+static void note_dropped(void (*task)(void *arg), void *letter, void *context)
+{
+    CHECK(task == note && context == dropped);
+    dropped[strlen(dropped)] = (char)(uintptr_t)letter;
+}
+
+static void init_with(lull_executor target)
+{
+    CHECK_EQ(
+        lull_delay_executor_init(&executor, &(lull_delay_executor_options){target, note_dropped, dropped}),
+        0);
+}
+
+static lull_timer schedule(char letter, lull_time due)
+{
+    lull_timer timer = 0;
+    CHECK_EQ(lull_delay_executor_schedule(&executor, note, (void *)(uintptr_t)letter, due, &timer), 0);
+    return timer;
+}
+
+SCENARIO(delay_executor, draining_runs_tasks_in_order_and_on_time)
+{
+    init_with((lull_executor){NULL, NULL});
+    lull_time last = lull_after(5 * MILLISECOND);
+    (void)schedule('d', last);
+    (void)schedule('b', lull_now()); /* due at once, but after the overdue one */
+    lull_timer overdue = schedule('a', 0);
+    CHECK_EQ(lull_delay_executor_cancel(&executor, schedule('x', 0)), 0);
+    CHECK_EQ(lull_delay_executor_rearm(&executor, schedule('e', LULL_FOREVER), last), 0);
+    CHECK_EQ(lull_delay_executor_schedule(&executor, NULL, NULL, 0, NULL), EINVAL);
+    CHECK_EQ(lull_delay_executor_close(&executor, (lull_shutdown)2), EINVAL);
+    CHECK_EQ(lull_delay_executor_wait_try(&executor), EBUSY);
+    pthread_t worker;
+    CHECK_EQ(lull_delay_executor_start(&executor, &worker), 0);
+    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DRAIN), 0);
+    CHECK(strcmp(ran, "abde") == 0 && *dropped == '\0' && lull_now() >= last);
+    CHECK_EQ(lull_delay_executor_cancel(&executor, overdue), ENOENT);
+    CHECK_EQ(lull_delay_executor_schedule(&executor, note, NULL, 0, NULL), EPIPE);
+    CHECK_EQ(pthread_join(worker, NULL), 0);
+    lull_delay_executor_destroy(&executor);
+}
+
+static int refuse_b(void (*task)(void *arg), void *letter, void *context)
+{
+    (void)context;
+    if (letter == (void *)'b')
+        return ENOMEM;
+    task(letter);
+    return 0;
+}
+
+static void shut_down(void *unused)
+{
+    (void)unused;
+    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DROP), 0);
+}
+
+SCENARIO(delay_executor, reports_refused_and_dropped_tasks_and_shuts_down_from_a_task)
+{
+    init_with((lull_executor){refuse_b, NULL});
+    (void)schedule('e', LULL_FOREVER);
+    for (char letter = 'a'; letter <= 'c'; letter++)
+        (void)schedule(letter, 0);
+    CHECK_EQ(lull_delay_executor_schedule(&executor, shut_down, NULL, 0, NULL), 0);
+    (void)schedule('d', 0);
+    lull_delay_executor_run(&executor);
+    CHECK(strcmp(ran, "ac") == 0 && strcmp(dropped, "bde") == 0);
+    CHECK_EQ(lull_delay_executor_wait_try(&executor), 0);
+    lull_delay_executor_destroy(&executor);
+    CHECK_EQ(lull_delay_executor_wait(&executor), EINVAL);
+}
+
+static void wait_for_itself(void *unused)
+{
+    (void)unused;
+    (void)lull_delay_executor_wait(&executor);
+}
+
+static void work(void *unused)
+{
+    (void)unused;
+    lull_delay_executor_run(&executor);
+}
+
+SCENARIO(delay_executor, waiting_from_its_own_task_aborts)
+{
+    CHECK_EQ(lull_delay_executor_init(&executor, NULL), 0);
+    CHECK_EQ(lull_delay_executor_schedule(&executor, wait_for_itself, NULL, 0, NULL), 0);
+    check_aborts(work, NULL,
+                 "lull: lull_delay_executor_wait: called from the executor's own task or callback");
+    lull_delay_executor_destroy(&executor);
+}
+
+static _Atomic uint64_t ended;
+
+static void count(void *unused)
+{
+    (void)unused;
+    ended++;
+}
+
+static void count_dropped(void (*task)(void *arg), void *arg, void *context)
+{
+    (void)context;
+    task(arg);
+}
+
+SCENARIO(delay_executor, survives_a_failure_of_each_allocation)
+{
+    struct counting_allocator allocator;
+    for (size_t failing = 1; failing == 1 || failing <= allocator.requests; failing++) {
+        counting_allocator_init(&allocator);
+        allocator.failing_request = failing;
+        int result = lull_delay_executor_init_with(
+            &executor, &(lull_delay_executor_options){.on_dropped = count_dropped}, &allocator.calls);
+        CHECK_EQ(result, failing <= 2 ? ENOMEM : 0);
+        uint64_t scheduled = ended = 0;
+        for (int i = 0; result == 0 && i < 40; i++)
+            scheduled += lull_delay_executor_schedule(&executor, count, NULL, i, NULL) == 0;
+        lull_delay_executor_destroy(&executor);
+        CHECK(ended == scheduled && (result != 0 || scheduled >= 39) && allocator.bytes == 0);
+        allocator.requests += failing <= 2;
+    }
+}
+
+static atomic_uint clients;
+
+static void prepare(unsigned threads)
+{
+    clients = threads / 2;
+    ended = 0;
+    CHECK_EQ(lull_delay_executor_init(&executor, &(lull_delay_executor_options){.on_dropped = count_dropped}),
+             0);
+}
+
+static void schedule_or_work(struct stresser *self)
+{
+    if (self->index % 2 == 1) {
+        work(NULL);
+        return;
+    }
+    for (lull_timer timer = 0; stress_continues() && self->count < 5000; stress_dither(self)) {
+        if (random_below(&self->random, 4) == 0)
+            self->count -= lull_delay_executor_cancel(&executor, timer) == 0;
+        else
+            self->count += lull_delay_executor_schedule(
+                               &executor, count, NULL,
+                               lull_after(random_below(&self->random, 200 * MICROSECOND)), &timer) == 0;
+    }
+    if (--clients == 0)
+        CHECK_EQ(lull_delay_executor_shutdown(&executor, (lull_shutdown)random_below(&self->random, 2)), 0);
+}
+
+static void check_ends(unsigned threads, uint64_t total)
+{
+    (void)threads;
+    CHECK_EQ(ended, total);
+    lull_delay_executor_destroy(&executor);
+}
+
+SCENARIO(delay_executor, stress)
+{
+    stress_run(&(struct stress){prepare, schedule_or_work, check_ends});
+}

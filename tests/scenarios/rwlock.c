@@ -1,0 +1,140 @@
+#include "all.h"
+
+static lull_rwlock lock;
+static uint64_t writes[2]; /* equal whenever no writer is inside */
+
+static void write_once(void *unused)
+{
+    (void)unused;
+    lull_rwlock_write_lock(&lock);
+    writes[0]++;
+    writes[1]++;
+    lull_rwlock_write_unlock(&lock);
+}
+
+static void read_once(void *seen)
+{
+    lull_rwlock_read_lock(&lock);
+    *(uint64_t *)seen = writes[0];
+    lull_rwlock_read_unlock(&lock);
+}
+
+SCENARIO(rwlock, a_queued_writer_stops_new_readers_unless_they_are_preferred)
+{
+    CHECK_EQ(lull_rwlock_init(&lock, (lull_rwlock_policy)3), EINVAL);
+    for (lull_rwlock_policy policy = LULL_RWLOCK_FAIR; policy <= LULL_RWLOCK_PREFER_WRITERS; policy++) {
+        CHECK_EQ(lull_rwlock_init(&lock, policy), 0);
+        lull_rwlock_read_lock(&lock);
+        CHECK_EQ(lull_rwlock_write_lock_try(&lock), EBUSY);
+        CHECK_EQ(lull_rwlock_write_lock_timed(&lock, lull_after(MILLISECOND)), ETIMEDOUT);
+        CHECK_EQ(lull_rwlock_read_lock_try(&lock), 0); /* the writer that gave up holds nobody back */
+        lull_rwlock_read_unlock(&lock);
+        struct thread *writer = START_BLOCKED(write_once, NULL);
+        bool nests = policy == LULL_RWLOCK_PREFER_READERS;
+        CHECK_EQ(lull_rwlock_read_lock_timed(&lock, lull_after(MILLISECOND)), nests ? 0 : ETIMEDOUT);
+        if (nests)
+            lull_rwlock_read_unlock(&lock);
+        lull_rwlock_read_unlock(&lock);
+        thread_join(writer);
+    }
+}
+
+static uint64_t writes_seen_by_reader(lull_rwlock_policy policy, bool reader_is_older)
+{
+    uint64_t seen = 0;
+    writes[0] = 0;
+    CHECK_EQ(lull_rwlock_init(&lock, policy), 0);
+    lull_rwlock_write_lock(&lock);
+    struct thread *older =
+        reader_is_older ? START_BLOCKED(read_once, &seen) : START_BLOCKED(write_once, NULL);
+    struct thread *younger =
+        reader_is_older ? START_BLOCKED(write_once, NULL) : START_BLOCKED(read_once, &seen);
+    lull_rwlock_write_unlock(&lock);
+    thread_join(older);
+    thread_join(younger);
+    return seen;
+}
+
+SCENARIO(rwlock, the_policy_orders_the_sleepers)
+{
+    CHECK_EQ(writes_seen_by_reader(LULL_RWLOCK_FAIR, true), 0);
+    CHECK_EQ(writes_seen_by_reader(LULL_RWLOCK_FAIR, false), 1);
+    CHECK_EQ(writes_seen_by_reader(LULL_RWLOCK_PREFER_READERS, false), 0);
+    CHECK_EQ(writes_seen_by_reader(LULL_RWLOCK_PREFER_WRITERS, true), 1);
+}
+
+static lull_flag2 stop;
+
+static void hog(void *writes_lock)
+{
+    while (!lull_flag2_get(&stop)) {
+        (writes_lock != NULL ? lull_rwlock_write_lock : lull_rwlock_read_lock)(&lock);
+        sleep_ns(200 * MICROSECOND);
+        (writes_lock != NULL ? lull_rwlock_write_unlock : lull_rwlock_read_unlock)(&lock);
+    }
+}
+
+/* The hogs stop only after the other side has got in, so starvation is a hang. */
+SCENARIO(rwlock, the_default_starves_neither_side)
+{
+    for (int hogs_write = 0; hogs_write <= 1; hogs_write++) {
+        struct thread *hogs[4];
+        lull_flag2_set(&stop, false);
+        for (size_t i = 0; i < COUNT_OF(hogs); i++)
+            hogs[i] = START(hog, hogs_write ? &lock : NULL);
+        for (int i = 0; i < 10; i++) {
+            sleep_ns(MILLISECOND);
+            (hogs_write ? read_once : write_once)(&(uint64_t){0});
+        }
+        lull_flag2_set(&stop, true);
+        for (size_t i = 0; i < COUNT_OF(hogs); i++)
+            thread_join(hogs[i]);
+    }
+    CHECK_EQ(writes[0], 10);
+}
+
+static void unlock_the_other_kind(void *holds_write)
+{
+    (holds_write != NULL ? lull_rwlock_write_lock : lull_rwlock_read_lock)(&lock);
+    (holds_write != NULL ? lull_rwlock_read_unlock : lull_rwlock_write_unlock)(&lock);
+}
+
+SCENARIO(rwlock, an_unmatched_unlock_aborts)
+{
+    check_aborts(unlock_the_other_kind, &lock, "lull: lull_rwlock_read_unlock: no read lock is held");
+    check_aborts(unlock_the_other_kind, NULL, "lull: lull_rwlock_write_unlock: the write lock is not held");
+}
+
+static void read_or_write(struct stresser *self)
+{
+    while (stress_continues()) {
+        if (random_below(&self->random, 4) == 0 &&
+            lull_rwlock_write_lock_timed(&lock, stress_deadline(self)) == 0) {
+            writes[0]++;
+            stress_dither(self);
+            writes[1]++;
+            self->count++;
+            lull_rwlock_write_unlock(&lock);
+        } else if (lull_rwlock_read_lock_timed(&lock, stress_deadline(self)) == 0) {
+            uint64_t first = writes[0];
+            stress_dither(self);
+            CHECK_EQ(writes[1], first);
+            lull_rwlock_read_unlock(&lock);
+        }
+    }
+}
+
+static void check_writes(unsigned threads, uint64_t count)
+{
+    (void)threads;
+    CHECK_EQ(writes[0], count);
+    writes[0] = writes[1] = 0;
+}
+
+SCENARIO(rwlock, stress)
+{
+    for (lull_rwlock_policy policy = LULL_RWLOCK_FAIR; policy <= LULL_RWLOCK_PREFER_WRITERS; policy++) {
+        CHECK_EQ(lull_rwlock_init(&lock, policy), 0);
+        stress_run(&(struct stress){NULL, read_or_write, check_writes});
+    }
+}

@@ -1,0 +1,121 @@
+#include "../../../prims/locks/rwlock.h"
+#include "../sim.h"
+
+static lull_rwlock lock;
+static int writes;
+
+static lull_rwlock_policy choose_policy(void)
+{
+    lull_rwlock_policy policy = (lull_rwlock_policy)sim_choose(3);
+    SIM_CHECK(lull_rwlock_init(&lock, policy) == 0);
+    return policy;
+}
+
+static lull_time deadline_if(const void *timed)
+{
+    return timed != NULL ? sim_deadline() : LULL_FOREVER;
+}
+
+static void reader(void *timed)
+{
+    if (lull_rwlock_read_lock_timed(&lock, deadline_if(timed)) == 0) {
+        SIM_CHECK(writes >= 0);
+        lull_rwlock_read_unlock(&lock);
+    }
+}
+
+static void writer(void *timed)
+{
+    if (lull_rwlock_write_lock_timed(&lock, deadline_if(timed)) == 0) {
+        writes++;
+        lull_rwlock_write_unlock(&lock);
+    }
+}
+
+static unsigned spawn_waiter(void (*body)(void *arg), void *arg)
+{
+    unsigned thread = sim_spawn(body, arg);
+    sim_settle();
+    return thread;
+}
+
+SIM_SCENARIO(rwlock, three_threads, 2)
+{
+    (void)choose_policy();
+    sim_spawn(reader, NULL);
+    sim_spawn(sim_choose(2) == 0 ? reader : writer, NULL);
+    writer(NULL);
+}
+
+/* The first reader never leaves until the second is in, so only the writer's timeout can let that one in. */
+SIM_SCENARIO(rwlock, a_writers_timeout_lets_the_readers_in, 2)
+{
+    (void)choose_policy();
+    lull_rwlock_read_lock(&lock);
+    spawn_waiter(writer, &lock);
+    sim_join(sim_spawn(reader, NULL));
+    lull_rwlock_read_unlock(&lock);
+}
+
+SIM_SCENARIO(rwlock, a_writers_timeout_races_the_unlock, 2)
+{
+    (void)choose_policy();
+    lull_rwlock_read_lock(&lock);
+    spawn_waiter(writer, &lock);
+    spawn_waiter(sim_choose(2) == 0 ? reader : writer, NULL);
+    lull_rwlock_read_unlock(&lock);
+    reader(NULL);
+}
+
+static void reader_after_writers(void *count)
+{
+    lull_rwlock_read_lock(&lock);
+    SIM_CHECK(writes == (intptr_t)count);
+    lull_rwlock_read_unlock(&lock);
+}
+
+SIM_SCENARIO(rwlock, preferred_writers_go_before_an_older_reader, 2)
+{
+    SIM_CHECK(lull_rwlock_init(&lock, LULL_RWLOCK_PREFER_WRITERS) == 0);
+    lull_rwlock_write_lock(&lock);
+    spawn_waiter(reader_after_writers, (void *)1);
+    spawn_waiter(writer, NULL);
+    lull_rwlock_write_unlock(&lock);
+    reader_after_writers((void *)1);
+}
+
+/* The holder takes the lock again at once, as a writer each time. */
+SIM_SCENARIO(rwlock, a_starving_waiter_is_handed_the_lock, 2)
+{
+    lull_rwlock_write_lock(&lock);
+    unsigned waiter = spawn_waiter(sim_choose(2) == 0 ? reader : writer, NULL);
+    for (int round = 0; !sim_has_finished(waiter); round++) {
+        SIM_CHECK(round < (sim_counts().deviations == 0 ? 3 : 6));
+        sim_advance(2 * LULL_MILLISECOND);
+        lull_rwlock_write_unlock(&lock);
+        lull_rwlock_write_lock(&lock);
+        writes++;
+        sim_settle();
+    }
+    lull_rwlock_write_unlock(&lock);
+}
+
+static void mix(void *unused)
+{
+    (void)unused;
+    for (int i = 0; i < 4; i++) {
+        (sim_choose(2) == 0 ? reader : writer)(sim_choose(3) == 0 ? &lock : NULL);
+        sim_advance(LULL_MILLISECOND);
+    }
+}
+
+SIM_SCENARIO(rwlock, six_threads, 0)
+{
+    (void)choose_policy();
+    for (int i = 0; i < 6; i++)
+        sim_spawn(mix, NULL);
+    sim_join_all();
+    SIM_CHECK(lull_rwlock_write_lock_try(&lock) == 0);
+    lull_rwlock_write_unlock(&lock);
+    SIM_CHECK(lock.impl_state == 0);
+}
