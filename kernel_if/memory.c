@@ -2,9 +2,22 @@
 
 #include "../arch/cpu.h"
 
+#include <sys/mman.h>
 #include <sys/syscall.h>
 
 enum { ADVICE_WIPE_ON_FORK = 18 };
+
+void *lull_memory_map(size_t size)
+{
+    long address = lull_arch_syscall(SYS_mmap, 0, (long)size, PROT_READ | PROT_WRITE,
+                                     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return address < 0 ? NULL : (void *)address;
+}
+
+void lull_memory_unmap(void *pages, size_t size)
+{
+    (void)lull_arch_syscall(SYS_munmap, (long)pages, (long)size, 0, 0, 0, 0);
+}
 
 bool lull_memory_wipe_on_fork(void *pages, size_t size)
 {

@@ -5,6 +5,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* Zeroed private pages, or null. */
+void *lull_memory_map(size_t size);
+void lull_memory_unmap(void *pages, size_t size);
+
 /* Makes whole pages of private anonymous memory, such as page-aligned zero-initialised statics, read as
  * zeros in a fork child. Returns false if the kernel refuses, as it does before Linux 4.14. */
 bool lull_memory_wipe_on_fork(void *pages, size_t size);

@@ -1,4 +1,5 @@
-/* Times the cycle counter against the monotonic clock. */
+/* Times the cycle counter against the monotonic clock at start-up, for about 10 microseconds, unless the CPU
+ * states its rate. Until then a tick counts as a nanosecond. */
 #include "ticks.h"
 
 #include "../arch/cpu.h"
@@ -35,7 +36,7 @@ static uint32_t scale_of(int64_t ns, uint64_t ticks)
     return scale > 0 && scale <= UINT32_MAX ? (uint32_t)scale : UINT32_C(1) << LULL_TICK_SCALE_SHIFT;
 }
 
-uint32_t lull_ticks_measure_scale(void)
+static uint32_t measure_scale(void)
 {
     uint64_t rate = lull_arch_tick_rate();
     if (rate != 0)
@@ -45,4 +46,11 @@ uint32_t lull_ticks_measure_scale(void)
         continue;
     struct instant end = read_both();
     return scale_of(end.ns - start.ns, end.ticks - start.ticks);
+}
+
+uint32_t lull_measured_tick_scale = UINT32_C(1) << LULL_TICK_SCALE_SHIFT;
+
+__attribute__((constructor(101))) static void remember_scale(void)
+{
+    lull_arch_store32(&lull_measured_tick_scale, measure_scale(), LULL_ORDER_RELAXED);
 }

@@ -2,12 +2,22 @@
 #ifndef LULL_KERNEL_IF_TICKS_H
 #define LULL_KERNEL_IF_TICKS_H
 
-#include <stdint.h>
+#include "../arch/atomic.h"
 
 #define LULL_TICK_SCALE_SHIFT 16
 
-/* Nanoseconds per lull_arch_ticks() tick, times 2^LULL_TICK_SCALE_SHIFT; never 0. Where the CPU does not
- * state its rate this takes about 10 microseconds, and is good to a few percent. */
-uint32_t lull_ticks_measure_scale(void);
+extern uint32_t lull_measured_tick_scale __attribute__((visibility("hidden")));
+
+/* Nanoseconds per lull_arch_ticks() tick, times 2^LULL_TICK_SCALE_SHIFT. Never 0, and good to a few percent.
+ */
+static inline uint32_t lull_tick_scale(void)
+{
+    return lull_arch_load32(&lull_measured_tick_scale, LULL_ORDER_RELAXED);
+}
+
+static inline uint64_t lull_ticks_in(uint32_t nanoseconds)
+{
+    return ((uint64_t)nanoseconds << LULL_TICK_SCALE_SHIFT) / lull_tick_scale();
+}
 
 #endif

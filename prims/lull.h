@@ -36,6 +36,7 @@
 #include "locks/rwlock.h"
 #include "locks/semaphore.h"
 #include "locks/synch2.h"
+#include "rcu/rcu.h"
 #include "values/atomic_monitor.h"
 #include "values/cell.h"
 #include "values/counter.h"

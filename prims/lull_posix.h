@@ -39,6 +39,25 @@ static inline __attribute__((unused)) void *lull_impl_expire_map_thread(void *ma
     return NULL;
 }
 
+static inline __attribute__((unused)) void *lull_impl_rcu_thread(void *domain)
+{
+    (void)lull_rcu_domain_run((lull_rcu_domain *)domain);
+    return NULL;
+}
+
+/** Starts a thread that calls lull_rcu_domain_run. Join it after the stop. Returns, and orders memory, as
+ * pthread_create does. */
+LULL_INLINE int lull_rcu_domain_start(lull_rcu_domain *domain, pthread_t *thread)
+{
+    return pthread_create(thread, NULL, lull_impl_rcu_thread, domain);
+}
+
+/** lull_rcu_domain_start for the default domain. */
+LULL_INLINE int lull_rcu_start(pthread_t *thread)
+{
+    return lull_rcu_domain_start(lull_rcu_default_domain(), thread);
+}
+
 /** Starts a thread that calls lull_delay_executor_run. Join it after the shutdown. Returns, and orders
  * memory, as pthread_create does. */
 LULL_INLINE int lull_delay_executor_start(lull_delay_executor *executor, pthread_t *thread)

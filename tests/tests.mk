@@ -72,7 +72,7 @@ $(VARIANTS:%=test-%): test-%: all-packages
 
 test-tools: all-packages perf-build ## check installing, users' sanitizers, the watchdog and the harness
 	@$(SUBMAKE) all $(BUILD)/lull-test-plain
-	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in real-programs)
+	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in real-programs plugin)
 
 MINUTES ?= 10
 soak: all-packages ## stress and simulate from new seeds for MINUTES (default 10)

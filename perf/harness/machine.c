@@ -13,6 +13,10 @@
 #define NSYNC_VERSION "unknown"
 #endif
 
+#ifndef URCU_VERSION
+#define URCU_VERSION "unknown"
+#endif
+
 enum { MAX_FACTS = 12, LINE_BYTES = 256 };
 
 static cpu_set_t allowed_cpus(void)
@@ -76,6 +80,7 @@ const struct fact *machine_facts(void)
     ADD_FACT("compiler", "%s", __VERSION__);
     ADD_FACT("glibc", "%s", gnu_get_libc_version());
     ADD_FACT("nsync", "%s", NSYNC_VERSION);
+    ADD_FACT("liburcu", "%s", URCU_VERSION);
     ADD_FACT("lull", "%s", LULL_VERSION);
     if (lull_spin_get() == LULL_SPIN_ADAPTIVE)
         ADD_FACT("spin", "adaptive");

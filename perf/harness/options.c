@@ -8,7 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { EXIT_USAGE = 2, MAX_THREADS = 16384, MAX_DURATION_MS = 600000, MAX_REPEATS = 1000 };
+enum {
+    EXIT_USAGE = 2,
+    MAX_THREADS = 16384,
+    MAX_DURATION_MS = 600000,
+    MAX_REPEATS = 1000,
+    MAX_GAP_US = 100000
+};
 
 static const char usage[] =
     "Usage: lull-perf [FLAG]...      or: make perf ARGS='FLAG...'\n"
@@ -18,8 +24,10 @@ static const char usage[] =
     "  --side NAME,...      run only these sides of them\n"
     "  --list               list the scenarios and their sides\n"
     "  --rows WHICH         all (default), targets or never-slower\n"
-    "  --duration MS        milliseconds that each sample measures (default 60 for targets, else 20)\n"
-    "  --repeats N          interleaved samples of each side (default 7 for targets, else 5)\n"
+    "  --duration MS        milliseconds that each sample measures (default 25 for targets, else 12)\n"
+    "  --repeats N          interleaved samples of each side (default 3, or 11 where a ratio is near its "
+    "limit)\n"
+    "  --gap US             microseconds of work per request in the service scenario (default 12)\n"
     "  --format FORMAT      text (default), csv or json; progress goes to standard error\n"
     "  --help               show this text\n"
     "\n"
@@ -118,7 +126,21 @@ static void list_workloads(void)
     }
 }
 
-enum flag { SCENARIO = 1, SIDE, LIST, ROWS, DURATION, REPEATS, FORMAT, THREADS, CPUS, PIN, HOG, HELP = 'h' };
+enum flag {
+    SCENARIO = 1,
+    SIDE,
+    LIST,
+    ROWS,
+    DURATION,
+    GAP,
+    REPEATS,
+    FORMAT,
+    THREADS,
+    CPUS,
+    PIN,
+    HOG,
+    HELP = 'h'
+};
 
 static void apply(struct options *options, enum flag flag, const char *text)
 {
@@ -137,6 +159,9 @@ static void apply(struct options *options, enum flag flag, const char *text)
     case DURATION:
         options->duration_ns =
             parse_number("--duration", text, strlen(text), MAX_DURATION_MS) * LULL_MILLISECOND;
+        break;
+    case GAP:
+        options->gap_ns = parse_number("--gap", text, strlen(text), MAX_GAP_US) * LULL_MICROSECOND;
         break;
     case REPEATS:
         options->repeats = parse_number("--repeats", text, strlen(text), MAX_REPEATS);
@@ -180,6 +205,7 @@ struct options options_parse(int argc, char **argv)
         {"threads", required_argument, NULL, THREADS},
         {"cpus", required_argument, NULL, CPUS},
         {"pin", required_argument, NULL, PIN},
+        {"gap", required_argument, NULL, GAP},
         {"hog", no_argument, NULL, HOG},
         {"help", no_argument, NULL, HELP},
         {NULL, 0, NULL, 0},

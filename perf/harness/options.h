@@ -18,6 +18,7 @@ struct options {
     bool unpinned;
     bool hog;
     int64_t duration_ns;
+    int64_t gap_ns;
     unsigned repeats;
     enum rows rows;
     enum format format;

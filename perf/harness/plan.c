@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define NEVER_SLOWER_LIMIT 1.1
-enum { TARGET_MS = 60, TARGET_REPEATS = 7, OTHER_MS = 20, OTHER_REPEATS = 5 };
+enum { TARGET_MS = 25, OTHER_MS = 12, MIN_REPEATS = 3, MAX_REPEATS = 11, GAP_US = 12 };
 
 int side_index(const struct workload *workload, const char *name)
 {
@@ -31,6 +31,8 @@ static struct placement fit(const struct workload *workload, struct placement pl
     unsigned group = workload->group > 0 ? workload->group : 1;
     if (placement.threads < workload->min_threads)
         placement.threads = workload->min_threads;
+    if (workload->max_threads > 0 && placement.threads > workload->max_threads)
+        placement.threads = workload->max_threads;
     placement.threads = (placement.threads + group - 1) / group * group;
     if (placement.pinned && placement.cpus > placement.threads)
         placement.cpus = placement.threads;
@@ -51,8 +53,8 @@ static void add_ratio(struct row *row, struct ratio ratio)
     bool available = false;
     for (unsigned i = 0; workload->sides[i].name != NULL; i++) {
         const struct side *side = &workload->sides[i];
-        bool named = strcmp(ratio.reference, "best") == 0 ? side_is_peer(side)
-                                                          : strcmp(ratio.reference, side->name) == 0;
+        bool named =
+            strcmp(ratio.rule, "best") == 0 ? side_is_peer(side) : strcmp(ratio.rule, side->name) == 0;
         available |= named && row->results[i].wanted;
     }
     if (available && row->results[ratio.side].wanted)
@@ -89,10 +91,12 @@ static void choose_ratios(struct row *row)
         for (const struct target *target = workload->targets; target->side != NULL; target++) {
             if (side_index(workload, target->side) == (int)i &&
                 same_placement(placement_of(workload, target), row->placement))
-                add_ratio(row, (struct ratio){i, target->metric, target->reference, target->limit, false, 0});
+                add_ratio(
+                    row, (struct ratio){i, target->metric, target->reference, target->limit, false, 0, NULL});
         }
-        if (side_is_lull(&workload->sides[i]))
-            add_ratio(row, (struct ratio){i, workload->judged_by, "glibc", NEVER_SLOWER_LIMIT, true, 0});
+        if (side_is_lull(&workload->sides[i]) && workload->one_cpu_threads > 0)
+            add_ratio(row,
+                      (struct ratio){i, workload->judged_by, "glibc", NEVER_SLOWER_LIMIT, true, 0, NULL});
     }
 }
 
@@ -110,7 +114,9 @@ static void add_row(struct plan *plan, const struct options *options, unsigned w
         .placement = placement,
         .duration_ns = options->duration_ns > 0 ? options->duration_ns
                                                 : (headline ? TARGET_MS : OTHER_MS) * LULL_MILLISECOND,
-        .repeats = options->repeats > 0 ? options->repeats : (headline ? TARGET_REPEATS : OTHER_REPEATS),
+        .gap_ns = options->gap_ns > 0 ? options->gap_ns : GAP_US * LULL_MICROSECOND,
+        .min_repeats = options->repeats > 0 ? options->repeats : MIN_REPEATS,
+        .max_repeats = options->repeats > 0 ? options->repeats : MAX_REPEATS,
     };
     if (!choose_sides(&row, options, headline))
         return;

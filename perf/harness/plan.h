@@ -11,10 +11,11 @@ enum { MAX_RATIOS = MAX_TARGETS + MAX_SIDES };
 struct ratio {
     unsigned side;
     enum metric metric;
-    const char *reference; /* "best" until the row has run */
-    double limit;          /* 0 if the ratio is only shown */
+    const char *rule; /* a side, or "best" */
+    double limit;     /* 0 if the ratio is only shown */
     bool never_slower;
     double value;
+    const char *reference; /* the side that the rule chose */
 };
 
 struct result {
@@ -27,7 +28,9 @@ struct row {
     unsigned workload;
     struct placement placement;
     int64_t duration_ns;
-    unsigned repeats;
+    int64_t gap_ns;
+    unsigned min_repeats;
+    unsigned max_repeats; /* used if any ratio is still near or over its limit */
     struct result results[MAX_SIDES];
     struct ratio ratios[MAX_RATIOS];
     unsigned ratio_count;

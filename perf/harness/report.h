@@ -14,7 +14,8 @@ extern const struct reporter text_reporter, csv_reporter, json_reporter;
 
 static inline const char *metric_name(enum metric metric)
 {
-    static const char *const names[METRIC_COUNT] = {"time", "p50", "p99", "p999", "cpu", "switches"};
+    static const char *const names[METRIC_COUNT] = {"time", "p50",      "p99",    "p999",
+                                                    "cpu",  "switches", "backlog"};
     return names[metric];
 }
 

@@ -13,7 +13,7 @@ static void begin(void)
     facts = machine_facts();
     printf("scenario,threads,cpus,pinned,hog,side");
     for (enum metric metric = 0; metric < METRIC_COUNT; metric++)
-        printf(",%s%s", metric_name(metric), metric == METRIC_SWITCHES ? "" : "_ns");
+        printf(",%s%s", metric_name(metric), metric >= METRIC_SWITCHES ? "" : "_ns");
     printf(",spread,kind,metric,reference,ratio,limit,met");
     for (const struct fact *fact = facts; fact->name != NULL; fact++)
         printf(",machine_%s", fact->name);

@@ -39,7 +39,7 @@ static void print_sides(const struct row *row)
             continue;
         printf("%s\n    {\"side\": \"%s\"", separator, workloads[row->workload]->sides[side].name);
         for (enum metric metric = 0; metric < METRIC_COUNT; metric++)
-            print_number(metric_name(metric), metric == METRIC_SWITCHES ? "" : "_ns",
+            print_number(metric_name(metric), metric >= METRIC_SWITCHES ? "" : "_ns",
                          row->results[side].median.metrics[metric]);
         print_number("spread", "", row->results[side].spread);
         printf("}");

@@ -53,7 +53,9 @@ static void print_side(const struct row *row, unsigned side)
             indent = FIGURES_WIDTH;
         }
     }
-    if (indent != FIGURES_WIDTH)
+    if (!isnan(metrics[METRIC_BACKLOG]))
+        printf("%*speak backlog %.0f\n", indent, "", metrics[METRIC_BACKLOG]);
+    else if (indent != FIGURES_WIDTH)
         printf("\n");
 }
 

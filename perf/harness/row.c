@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define CLEARLY_WITHIN 0.8
+
 static int compare_doubles(const void *a, const void *b)
 {
     double left = *(const double *)a;
@@ -44,37 +46,54 @@ static const char *best_peer(const struct row *row, enum metric metric)
     return best;
 }
 
-static void compute_ratio(const struct row *row, struct ratio *ratio)
+/* Marks both sides of each ratio that is not clearly within its limit. */
+static void compute_ratios(struct row *row, bool in_doubt[MAX_SIDES])
 {
-    if (strcmp(ratio->reference, "best") == 0)
-        ratio->reference = best_peer(row, ratio->metric);
-    const struct result *reference = &row->results[side_index(workloads[row->workload], ratio->reference)];
-    ratio->value =
-        row->results[ratio->side].median.metrics[ratio->metric] / reference->median.metrics[ratio->metric];
+    for (struct ratio *ratio = row->ratios; ratio < row->ratios + row->ratio_count; ratio++) {
+        ratio->reference = strcmp(ratio->rule, "best") == 0 ? best_peer(row, ratio->metric) : ratio->rule;
+        int reference = side_index(workloads[row->workload], ratio->reference);
+        ratio->value = row->results[ratio->side].median.metrics[ratio->metric] /
+                       row->results[reference].median.metrics[ratio->metric];
+        if (ratio->limit > 0 && !(ratio->value < CLEARLY_WITHIN * ratio->limit))
+            in_doubt[ratio->side] = in_doubt[reference] = true;
+    }
+}
+
+/* Takes the samples from `first` up to `end` of each chosen side, and brings its result up to date. */
+static bool take_samples(struct row *row, const bool chosen[MAX_SIDES], struct sample *samples,
+                         unsigned first, unsigned end)
+{
+    unsigned sides[MAX_SIDES];
+    unsigned count = 0;
+    for (unsigned i = 0; i < MAX_SIDES; i++) {
+        if (chosen[i])
+            sides[count++] = i;
+    }
+    for (unsigned repeat = first; repeat < end; repeat++) {
+        for (unsigned i = 0; i < count; i++) {
+            struct sample_request request = {row->workload, sides[(i + repeat) % count], row->placement,
+                                             row->duration_ns, row->gap_ns};
+            if (!sample_in_child(&request, &samples[(size_t)request.side * row->max_repeats + repeat]))
+                return false;
+        }
+    }
+    for (unsigned i = 0; i < count; i++)
+        summarise(&row->results[sides[i]], &samples[(size_t)sides[i] * row->max_repeats], end,
+                  workloads[row->workload]->judged_by);
+    return true;
 }
 
 bool row_measure(struct row *row)
 {
-    unsigned sides[MAX_SIDES];
-    unsigned side_count = 0;
-    for (unsigned i = 0; i < MAX_SIDES; i++) {
-        if (row->results[i].wanted)
-            sides[side_count++] = i;
-    }
-    size_t repeats = row->repeats;
-    struct sample *samples = allocate_lines(MAX_SIDES * repeats, sizeof *samples);
-    bool sound = true;
-    for (size_t step = 0; sound && step < side_count * repeats; step++) {
-        size_t repeat = step / side_count;
-        struct sample_request request = {row->workload, sides[(step + repeat) % side_count], row->placement,
-                                         row->duration_ns};
-        sound = sample_in_child(&request, &samples[request.side * repeats + repeat]);
-    }
-    for (unsigned i = 0; sound && i < side_count; i++)
-        summarise(&row->results[sides[i]], &samples[sides[i] * repeats], row->repeats,
-                  workloads[row->workload]->judged_by);
-    for (unsigned i = 0; sound && i < row->ratio_count; i++)
-        compute_ratio(row, &row->ratios[i]);
+    bool wanted[MAX_SIDES];
+    bool in_doubt[MAX_SIDES] = {false};
+    for (unsigned i = 0; i < MAX_SIDES; i++)
+        wanted[i] = row->results[i].wanted;
+    struct sample *samples = allocate_lines((size_t)MAX_SIDES * row->max_repeats, sizeof *samples);
+    bool sound = take_samples(row, wanted, samples, 0, row->min_repeats);
+    compute_ratios(row, in_doubt);
+    sound = sound && take_samples(row, in_doubt, samples, row->min_repeats, row->max_repeats);
+    compute_ratios(row, in_doubt);
     free(samples);
     return sound;
 }

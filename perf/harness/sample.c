@@ -5,6 +5,7 @@
 #include "machine.h"
 
 #include <err.h>
+#include <math.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -76,7 +77,8 @@ static struct reading read_counters(const struct worker *workers, unsigned threa
 {
     struct reading reading = {0};
     for (unsigned i = 0; i < threads; i++)
-        reading.cpu_ns += clock_ns(workers[i].cpu_clock) - workers[i].excluded_cpu_ns;
+        reading.cpu_ns +=
+            workers[i].cpu_is_excluded ? 0 : clock_ns(workers[i].cpu_clock) - workers[i].excluded_cpu_ns;
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     reading.switches = usage.ru_nvcsw + usage.ru_nivcsw;
@@ -100,8 +102,11 @@ static struct sample summarise(struct reading start, struct reading end, const s
                                unsigned threads)
 {
     static struct histogram latencies;
-    for (unsigned i = 0; i < threads; i++)
+    uint64_t backlog = 0;
+    for (unsigned i = 0; i < threads; i++) {
         histogram_merge(&latencies, workers[i].latencies);
+        backlog = workers[i].peak_backlog > backlog ? workers[i].peak_backlog : backlog;
+    }
     double operations = (double)(end.operations - start.operations);
     double tick_ns = (double)(end.ns - start.ns) / (double)(end.ticks - start.ticks);
     return (struct sample){{
@@ -111,6 +116,7 @@ static struct sample summarise(struct reading start, struct reading end, const s
         [METRIC_P999] = histogram_quantile(&latencies, 0.999) * tick_ns,
         [METRIC_CPU] = (double)(end.cpu_ns - start.cpu_ns) / operations,
         [METRIC_SWITCHES] = (double)(end.switches - start.switches) / operations,
+        [METRIC_BACKLOG] = backlog > 0 ? (double)backlog : NAN,
     }};
 }
 
@@ -119,6 +125,7 @@ struct sample sample_measure(const struct sample_request *request)
     const struct workload *workload = workloads[request->workload];
     unsigned threads = request->placement.threads;
     side = &workload->sides[request->side];
+    sample_gap_ns = request->gap_ns;
     pid_t hog = request->placement.hog ? start_hog(&request->placement) : 0;
     if (workload->prepare != NULL)
         workload->prepare(side->library, threads);

@@ -17,9 +17,11 @@ struct sample_request {
     unsigned side;
     struct placement placement;
     int64_t duration_ns;
+    int64_t gap_ns;
 };
 
-/* Nanoseconds, or context switches, per operation. NAN where the workload has no such figure. */
+/* Nanoseconds, or context switches, per operation; and the peak backlog in objects. NAN where the workload
+ * has no such figure. */
 struct sample {
     double metrics[METRIC_COUNT];
 };

@@ -5,7 +5,7 @@
 
 #include "guard.h"
 
-enum means { BY_SPINNING, BY_FLAG2, BY_ATOMIC_MONITOR, BY_COND };
+enum means { BY_SPINNING, BY_FLAG2, BY_ATOMIC_MONITOR, BY_MONITOR, BY_COND };
 enum turn { CLIENT, SERVER };
 
 struct channel {
@@ -13,7 +13,10 @@ struct channel {
     lull_flag2 flag;
     lull_atomic_monitor atomic_monitor;
     enum turn turn;
-    union guard guard;
+    union {
+        union guard guard;
+        lull_monitor monitor;
+    };
     OWN_LINES bool closed; /* written by the client before it passes the turn */
     uint64_t sent_ticks;   /* likewise */
 };
@@ -21,6 +24,16 @@ struct channel {
 static inline bool is_value(uint64_t value, void *wanted)
 {
     return value == *(enum turn *)wanted;
+}
+
+static inline bool is_clients_turn(void *channel)
+{
+    return ((struct channel *)channel)->turn == CLIENT;
+}
+
+static inline bool is_servers_turn(void *channel)
+{
+    return !is_clients_turn(channel);
 }
 
 ALWAYS_INLINE void channel_pass(struct channel *channel, enum means means, enum library library, enum turn to)
@@ -31,6 +44,9 @@ ALWAYS_INLINE void channel_pass(struct channel *channel, enum means means, enum 
         lull_flag2_set(&channel->flag, to);
     } else if (means == BY_ATOMIC_MONITOR) {
         lull_atomic_monitor_store(&channel->atomic_monitor, to);
+    } else if (means == BY_MONITOR) {
+        LULL_MONITOR_SCOPE(&channel->monitor);
+        channel->turn = to;
     } else {
         guard_lock(&channel->guard, library);
         channel->turn = to;
@@ -49,12 +65,28 @@ ALWAYS_INLINE void channel_await(struct channel *channel, enum means means, enum
         lull_flag2_wait_until(&channel->flag, me);
     } else if (means == BY_ATOMIC_MONITOR) {
         (void)lull_atomic_monitor_wait_until(&channel->atomic_monitor, is_value, &me);
+    } else if (means == BY_MONITOR) {
+        LULL_MONITOR_SCOPE(&channel->monitor);
+        lull_monitor_wait(&channel->monitor, me == CLIENT ? is_clients_turn : is_servers_turn, channel);
     } else {
         guard_lock(&channel->guard, library);
         while (channel->turn != me)
             guard_wait(&channel->guard, library, me);
         guard_unlock(&channel->guard, library);
     }
+}
+
+/* Returns false once the client has closed the channel. */
+ALWAYS_INLINE bool channel_await_request(struct channel *channel, enum means means, enum library library)
+{
+    channel_await(channel, means, library, SERVER);
+    return !channel->closed;
+}
+
+ALWAYS_INLINE void channel_close(struct channel *channel, enum means means, enum library library)
+{
+    channel->closed = true;
+    channel_pass(channel, means, library, SERVER);
 }
 
 /* Thread 2n is the client of channel n, and thread 2n + 1 its server. */

@@ -6,8 +6,7 @@ ALWAYS_INLINE void run(struct worker *worker, enum means means)
     struct channel *channel = channel_of(worker);
     enum library library = worker->library;
     if (worker->index % 2 == SERVER) {
-        for (channel_await(channel, means, library, SERVER); !channel->closed;
-             channel_await(channel, means, library, SERVER)) {
+        while (channel_await_request(channel, means, library)) {
             channel_pass(channel, means, library, CLIENT);
             worker->checksum++;
         }
@@ -17,8 +16,7 @@ ALWAYS_INLINE void run(struct worker *worker, enum means means)
         channel_pass(channel, means, library, SERVER);
         channel_await(channel, means, library, CLIENT);
     }
-    channel->closed = true;
-    channel_pass(channel, means, library, SERVER);
+    channel_close(channel, means, library);
 }
 
 static void run_spinning(struct worker *worker)
@@ -34,6 +32,11 @@ static void run_flag2(struct worker *worker)
 static void run_atomic_monitor(struct worker *worker)
 {
     run(worker, BY_ATOMIC_MONITOR);
+}
+
+static void run_monitor(struct worker *worker)
+{
+    run(worker, BY_MONITOR);
 }
 
 static void run_cond(struct worker *worker)
@@ -56,6 +59,7 @@ const struct workload round_trip_workload = {
             {"lull-flag2", LIB_LULL, run_flag2},
             {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor},
             {"lull-cond", LIB_LULL, run_cond},
+            {"lull-monitor", LIB_LULL, run_monitor},
             {"lull-preload", LIB_PRELOAD, run_cond},
         },
     .targets =
@@ -66,6 +70,8 @@ const struct workload round_trip_workload = {
             {2, 2, "lull-atomic-monitor", METRIC_P99, "glibc", 0.25},
             {2, 2, "lull-cond", METRIC_TIME, "glibc", 0.08},
             {2, 2, "lull-cond", METRIC_P99, "glibc", 0.25},
+            {2, 2, "lull-monitor", METRIC_TIME, "glibc", 0.08},
+            {2, 2, "lull-monitor", METRIC_P99, "glibc", 0.25},
             {2, 2, "lull-preload", METRIC_TIME, "glibc", 0.10},
             {2, 2, "lull-preload", METRIC_P99, "glibc", 0.25},
             {2, 1, "lull-flag2", METRIC_TIME, "nsync", 1.0},

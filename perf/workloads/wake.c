@@ -16,8 +16,7 @@ ALWAYS_INLINE void run(struct worker *worker, enum means means)
     struct channel *channel = channel_of(worker);
     enum library library = worker->library;
     if (worker->index % 2 == SERVER) {
-        for (channel_await(channel, means, library, SERVER); !channel->closed;
-             channel_await(channel, means, library, SERVER)) {
+        while (channel_await_request(channel, means, library)) {
             record_latency(worker, lull_arch_ticks() - channel->sent_ticks);
             channel_pass(channel, means, library, CLIENT);
             worker->checksum++;
@@ -30,8 +29,7 @@ ALWAYS_INLINE void run(struct worker *worker, enum means means)
         idle(worker);
         channel_await(channel, means, library, CLIENT); /* long since answered */
     }
-    channel->closed = true;
-    channel_pass(channel, means, library, SERVER);
+    channel_close(channel, means, library);
 }
 
 static void run_flag2(struct worker *worker)

@@ -17,18 +17,40 @@
 enum { MAX_SIDES = 12, MAX_TARGETS = 20 };
 
 /* Whose code a side runs. LIB_PRELOAD makes glibc's calls with lull's drop-in preloaded. */
-enum library { LIB_NONE, LIB_GLIBC, LIB_GLIBC_ADAPTIVE, LIB_NSYNC, LIB_URCU, LIB_LULL, LIB_PRELOAD };
+enum library {
+    LIB_NONE,
+    LIB_GLIBC,
+    LIB_GLIBC_ADAPTIVE,
+    LIB_NSYNC,
+    LIB_URCU_MEMB,
+    LIB_URCU_MEMB_LOCAL,
+    LIB_URCU_BP,
+    LIB_URCU_QSBR,
+    LIB_LULL,
+    LIB_PRELOAD
+};
 
-enum metric { METRIC_TIME, METRIC_P50, METRIC_P99, METRIC_P999, METRIC_CPU, METRIC_SWITCHES, METRIC_COUNT };
+enum metric {
+    METRIC_TIME,
+    METRIC_P50,
+    METRIC_P99,
+    METRIC_P999,
+    METRIC_CPU,
+    METRIC_SWITCHES,
+    METRIC_BACKLOG,
+    METRIC_COUNT
+};
 
 struct worker {
     OWN_LINES _Atomic uint64_t operations;
     _Atomic int64_t excluded_cpu_ns; /* spent on pacing, not on the operation */
+    atomic_bool cpu_is_excluded;
     clockid_t cpu_clock;
     unsigned index;
     unsigned threads;
     enum library library;
     uint64_t checksum; /* for the workload's own check */
+    uint64_t peak_backlog;
     struct histogram *latencies;
 };
 
@@ -54,6 +76,7 @@ struct workload {
     const char *operation;
     unsigned group; /* the thread count is a multiple of this */
     unsigned min_threads;
+    unsigned max_threads;     /* 0 for no limit */
     unsigned one_cpu_threads; /* for the never-slower row on one CPU; 0 if glibc has no counterpart */
     enum metric judged_by;    /* in the never-slower rows */
     void (*prepare)(enum library library, unsigned threads);
@@ -64,6 +87,9 @@ struct workload {
 
 /* Null-terminated. */
 extern const struct workload *const workloads[];
+
+/* From --gap. */
+extern int64_t sample_gap_ns;
 
 enum phase { PHASE_WARMING, PHASE_MEASURING, PHASE_STOPPING };
 extern _Atomic enum phase sample_phase;

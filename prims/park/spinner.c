@@ -45,14 +45,6 @@ static LULL_IMPL_THREAD_LOCAL struct {
     uint64_t crowded_until_ticks;
 } thread;
 
-/* Until it is measured a tick counts as a nanosecond. */
-static uint32_t tick_scale = UINT32_C(1) << LULL_TICK_SCALE_SHIFT;
-
-__attribute__((constructor(101))) static void measure_tick_scale(void)
-{
-    lull_arch_store32(&tick_scale, lull_ticks_measure_scale(), LULL_ORDER_RELAXED);
-}
-
 static int64_t smaller(int64_t a, int64_t b)
 {
     return a < b ? a : b;
@@ -84,7 +76,7 @@ void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kin
         .history = remaining > 0 ? history : NULL,
         .start_ticks = lull_arch_ticks(),
         .budget = (uint32_t)smaller(budget, remaining),
-        .tick_scale = lull_arch_load32(&tick_scale, LULL_ORDER_RELAXED),
+        .tick_scale = lull_tick_scale(),
         .expired = remaining == 0,
     };
 }
@@ -106,10 +98,8 @@ static void book(struct lull_spin_history *history, int64_t gain, int64_t tolera
 
 static void learn_from_spin(const lull_spinner *spinner)
 {
-    if (spinner->spun >= PREEMPTED_NS) {
-        uint64_t span = ((uint64_t)CROWDED_FOR_NS << LULL_TICK_SCALE_SHIFT) / spinner->tick_scale;
-        thread.crowded_until_ticks = lull_arch_ticks() + span;
-    }
+    if (spinner->spun >= PREEMPTED_NS)
+        thread.crowded_until_ticks = lull_arch_ticks() + lull_ticks_in(CROWDED_FOR_NS);
     if (spinner->exhausted || spinner->spun >= SHORT_WAIT_NS) {
         book(spinner->history, -(int64_t)spinner->budget, 0);
         return;

@@ -102,7 +102,8 @@ static void signal_and_die(void *arg)
 static void lose_the_owner(struct gate *gate)
 {
     struct thread *heirs[HEIRS];
-    owner_died = unrecoverable = 0;
+    owner_died = 0;
+    unrecoverable = 0;
     for (int i = 0; i < HEIRS; i++)
         heirs[i] = START(inherit, gate);
     thread_join(START(signal_and_die, gate));

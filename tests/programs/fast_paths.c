@@ -106,7 +106,11 @@ int main(int argc, char **argv)
     (void)argv;
     lull_queue queue;
     EXPECT(lull_queue_init(&queue, 1, sizeof argc) == 0);
+    lull_rcu_read_lock(); /* a thread's first use is not a fast path */
+    lull_rcu_read_unlock();
     (void)getppid();
+    lull_rcu_read_lock();
+    lull_rcu_read_unlock();
     EXPECT(lull_queue_push(&queue, &argc) == 0 && lull_queue_pop(&queue, &argc) == 0);
     use_other_locks();
     use_events();

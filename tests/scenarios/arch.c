@@ -123,7 +123,7 @@ SCENARIO(arch, system_calls_return_negative_errors)
 
 SCENARIO(arch, ticks_convert_to_nanoseconds)
 {
-    uint64_t scale = lull_ticks_measure_scale();
+    uint64_t scale = lull_tick_scale();
     lull_time outer = lull_now();
     uint64_t start = lull_arch_ticks();
     sleep_ns(20 * MILLISECOND);

@@ -129,7 +129,8 @@ SCENARIO(delay_executor, survives_a_failure_of_each_allocation)
         int result = lull_delay_executor_init_with(
             &executor, &(lull_delay_executor_options){.on_dropped = count_dropped}, &allocator.calls);
         CHECK_EQ(result, failing <= 2 ? ENOMEM : 0);
-        uint64_t scheduled = ended = 0;
+        uint64_t scheduled = 0;
+        ended = 0;
         for (int i = 0; result == 0 && i < 40; i++)
             scheduled += lull_delay_executor_schedule(&executor, count, NULL, i, NULL) == 0;
         lull_delay_executor_destroy(&executor);

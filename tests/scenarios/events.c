@@ -117,7 +117,8 @@ static void check_signals(unsigned threads, uint64_t count)
 {
     (void)threads;
     CHECK(count <= signals && !lull_impl_cond_has_waiters(&condition.impl_cond));
-    signals = finished = 0;
+    signals = 0;
+    finished = 0;
 }
 
 SCENARIO(events, stress_condition)

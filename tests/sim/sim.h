@@ -69,6 +69,7 @@ struct sim_counts {
     unsigned pauses;
     unsigned futex_waits;
     unsigned futex_wakes;
+    unsigned membarriers;
     unsigned idle_timeouts; /* deadlines reached because no thread could run */
     unsigned deviations;
 };

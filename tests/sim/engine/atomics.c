@@ -242,6 +242,15 @@ static void fence(unsigned thread, lull_order order)
         release_into(&own->fenced, thread);
 }
 
+/* What each thread has stored so far becomes visible to all. Nothing comes to happen before anything. */
+void atomics_fence_every_thread(void)
+{
+    for (unsigned thread = 0; thread < MAX_THREADS; thread++)
+        join_stores(&seq_cst, &views[thread].current);
+    for (unsigned thread = 0; thread < MAX_THREADS; thread++)
+        join_stores(&views[thread].current, &seq_cst);
+}
+
 void lull_port_fence(lull_order order)
 {
     threads_step();

@@ -43,6 +43,7 @@ bool threads_is_thread_local(const void *address);
 /* atomics.c */
 void atomics_reset(void);
 void atomics_acquire_thread(unsigned into, unsigned from);
+void atomics_fence_every_thread(void);
 void atomics_forget(const void *address, size_t size); /* after a plain write */
 uint32_t atomics_latest32(const uint32_t *address, const void *caller);
 uint32_t atomics_epoch(void);

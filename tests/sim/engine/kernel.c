@@ -9,6 +9,7 @@
 
 #include <errno.h>
 #include <linux/futex.h>
+#include <linux/membarrier.h>
 #include <string.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -190,14 +191,25 @@ static long futex_wake(const uint32_t *word, long op, long limit, long channels,
 long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
 {
     (void)e;
-    if (!running)
+    if (!running || number == SYS_get_robust_list)
         return -ENOSYS;
+    if (number == SYS_gettid || number == SYS_getpid)
+        return 1 + (number == SYS_gettid ? self : 0);
     threads_step();
     if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET && f != 0)
         return futex_wait((const uint32_t *)a, b, (uint32_t)c, (const struct timespec *)d, f, CALLER);
     if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAKE_BITSET && f != 0)
         return futex_wake((const uint32_t *)a, b, c, f, CALLER);
-    if (number == SYS_getrandom)
+    if (number == SYS_membarrier && a == MEMBARRIER_CMD_PRIVATE_EXPEDITED) {
+        trace(CALLER, NULL, "fences every thread", 0, 0);
+        counts.membarriers++;
+        atomics_fence_every_thread();
+    }
+    if (number == SYS_membarrier)
+        return 0;
+    if (number == SYS_tgkill)
+        return sim_has_finished((unsigned)b - 1) ? -ESRCH : 0;
+    if (number == SYS_getrandom || number == SYS_madvise)
         return -ENOSYS;
     sim_fail("system call %ld is not simulated", number);
 }

@@ -1,0 +1,185 @@
+/* Grace periods. Readers stand in two epochs, the current version and the one before, and half_sync ends the
+ * older one and advances the version.
+ *
+ * After a heavy fence, every reader that could hold something that was unlinked before it is visible, at the
+ * current version or an older one. Two half_syncs outlast them all. A reader's word has its whole version, so
+ * one that stalled before announcing itself counts as old and is never mistaken for new; and one fence serves
+ * both halves.
+ *
+ * Only the leader advances. A caller needs a grace period that starts after its call, whoever leads it, and
+ * so waits for `completed` to pass the value that it read from `started`. Reading the version instead would
+ * let it count a half that was checked before it came. */
+#include "../../kernel_if/report.h"
+#include "../park/fork.h"
+#include "../park/watch.h"
+#include "domain.h"
+#include "fences.h"
+#include "registry.h"
+
+/* The acquires pair with the releases in slot.h and reader.c. */
+static bool is_in_old_epoch(const lull_rcu_reader *reader, const lull_rcu_state *state)
+{
+    uint64_t word = lull_arch_load64(&reader->slot.word, LULL_ORDER_ACQUIRE);
+    return word != 0 && lull_arch_load64(&reader->slot.domain, LULL_ORDER_ACQUIRE) == (uintptr_t)state &&
+           (int64_t)(word - lull_arch_load64(&state->version, LULL_ORDER_RELAXED)) < 0;
+}
+
+/* Moves the cursor past the next such reader. */
+static lull_rcu_reader *next_in_old_epoch(lull_rcu_cursor *cursor, const lull_rcu_state *state)
+{
+    lull_rcu_reader *reader;
+    while ((reader = lull_rcu_next_reader(cursor)) != NULL && !is_in_old_epoch(reader, state))
+        continue;
+    return reader;
+}
+
+static void fence_or_die(const char *call)
+{
+    if (!lull_rcu_heavy_fence())
+        lull_report_fatal(call, "cannot wait for readers without membarrier");
+}
+
+/* Asks the reader for a wake-up and sleeps until it answers, or the deadline comes. */
+static void sleep_on(lull_rcu_reader *reader, const lull_rcu_state *state, lull_deadline deadline,
+                     const char *call)
+{
+    uint32_t attention = lull_rcu_request(&reader->slot, LULL_IMPL_RCU_WAKE);
+    /* Either the reader's unlock sees the request, or the look below sees the unlock. */
+    fence_or_die(call);
+    if (is_in_old_epoch(reader, state))
+        (void)lull_futex_wait(&reader->slot.attention, attention, deadline, LULL_FUTEX_PRIVATE);
+}
+
+static bool outlast(lull_rcu_reader *reader, const lull_rcu_state *state, lull_deadline deadline,
+                    const char *call)
+{
+    lull_spinner spinner;
+    lull_spinner_begin(&spinner, state, LULL_WAIT_LOCK, deadline);
+    bool is_old = true;
+    while (is_old && lull_spinner_again(&spinner))
+        is_old = is_in_old_epoch(reader, state);
+    for (; is_old && lull_deadline_remaining(deadline) > 0; is_old = is_in_old_epoch(reader, state))
+        sleep_on(reader, state, deadline, call);
+    lull_spinner_end(&spinner, !is_old);
+    return !is_old;
+}
+
+/* Returns false if a reader is still in the old epoch at the deadline. A null `call` does not wait at all. */
+static bool half_sync(lull_rcu_state *state, lull_deadline deadline, const char *call)
+{
+    lull_rcu_cursor cursor = {0};
+    for (lull_rcu_reader *reader; (reader = next_in_old_epoch(&cursor, state)) != NULL;) {
+        if (call == NULL || !outlast(reader, state, deadline, call))
+            return false;
+    }
+    lull_rcu_deliver(state, &state->epochs[1]);
+    lull_rcu_list_move(&state->epochs[1], &state->epochs[0]);
+    lull_arch_store64(&state->version,
+                      lull_arch_load64(&state->version, LULL_ORDER_RELAXED) + LULL_IMPL_RCU_VERSION_STEP,
+                      LULL_ORDER_RELAXED);
+    return true;
+}
+
+/* Takes the retired callbacks, oldest first. They join an epoch only after the next heavy fence. */
+static void collect(lull_rcu_state *state)
+{
+    /* Acquire: pairs with lull_rcu_domain_retire. */
+    lull_rcu_head *head =
+        (lull_rcu_head *)(uintptr_t)lull_arch_swap64(&state->retired, 0, LULL_ORDER_ACQUIRE);
+    lull_rcu_list list = {NULL, head};
+    while (head != NULL) {
+        lull_rcu_head *next = head->impl_next;
+        head->impl_next = list.first;
+        list.first = head;
+        head = next;
+    }
+    lull_rcu_list_move(&state->unfenced, &list);
+}
+
+static bool has_leader(const lull_rcu_state *state)
+{
+    return lull_arch_load32(&state->leader, LULL_ORDER_SEQ_CST) == lull_fork_generation();
+}
+
+/* A leader from before a fork is gone, and is replaced. Pairs with resign. */
+static bool try_lead(lull_rcu_state *state)
+{
+    uint32_t generation = lull_fork_generation();
+    uint32_t leader = lull_arch_load32(&state->leader, LULL_ORDER_SEQ_CST);
+    return leader != generation &&
+           lull_arch_cas32(&state->leader, leader, generation, LULL_ORDER_SEQ_CST) == leader;
+}
+
+static void resign(lull_rcu_state *state)
+{
+    lull_arch_store32(&state->leader, 0, LULL_ORDER_SEQ_CST);
+    lull_impl_watch_notify_all(&state->leader);
+}
+
+void lull_rcu_try_advance(lull_rcu_state *state)
+{
+    lull_rcu_settle_fork();
+    if (!try_lead(state))
+        return;
+    /* Behind a stalled reader another fence would gain nothing. */
+    if (next_in_old_epoch(&(lull_rcu_cursor){0}, state) == NULL) {
+        collect(state);
+        if (state->unfenced.first != NULL && lull_rcu_heavy_fence())
+            lull_rcu_list_move(&state->epochs[0], &state->unfenced);
+        while ((state->epochs[0].first != NULL || state->epochs[1].first != NULL) &&
+               half_sync(state, LULL_NO_DEADLINE, NULL))
+            continue;
+    }
+    resign(state);
+}
+
+static bool lead_grace_period(lull_rcu_state *state, lull_deadline deadline, const char *call)
+{
+    /* Acquire: pairs with the callers that have read `started`, so that the fence covers their writes too. */
+    uint64_t number = lull_arch_add64(&state->started, 1, LULL_ORDER_ACQUIRE) + 1;
+    collect(state);
+    fence_or_die(call);
+    lull_rcu_list_move(&state->epochs[0], &state->unfenced);
+    bool completed = true;
+    for (int half = 0; half < 2 && completed; half++)
+        completed = half_sync(state, deadline, call);
+    if (completed) /* Pairs with is_completed. */
+        lull_arch_store64(&state->completed, number, LULL_ORDER_SEQ_CST);
+    resign(state);
+    return completed;
+}
+
+struct request {
+    lull_rcu_state *state;
+    uint64_t started_before;
+};
+
+static bool is_completed(const struct request *request)
+{
+    return (int64_t)(lull_arch_load64(&request->state->completed, LULL_ORDER_SEQ_CST) -
+                     request->started_before) > 0;
+}
+
+static bool is_completed_or_unled(void *request)
+{
+    return is_completed(request) || !has_leader(((struct request *)request)->state);
+}
+
+int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const char *call)
+{
+    if (lull_rcu_open_section(state) != NULL)
+        lull_report_fatal(call, "called inside a read section");
+    lull_rcu_settle_fork();
+    struct request request = {state, lull_arch_add64(&state->started, 0, LULL_ORDER_RELEASE)};
+    const lull_watch_condition condition = {is_completed_or_unled, is_completed_or_unled, false};
+    while (!is_completed(&request)) {
+        if (try_lead(state)) {
+            if (!is_completed(&request))
+                return lead_grace_period(state, deadline, call) ? 0 : ETIMEDOUT;
+            resign(state);
+        } else if (lull_watch_until(&state->leader, condition, &request, deadline) != 0) {
+            return ETIMEDOUT;
+        }
+    }
+    return 0;
+}

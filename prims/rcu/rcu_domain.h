@@ -1,0 +1,105 @@
+/** @file
+ * RCU domains. Readers of one domain hold up only that domain. rcu.h has the same calls for the default
+ * domain.
+ *
+ * A read section may nest a million deep and may block, but must end on the thread that began it, before that
+ * thread exits. No thread registers. Callbacks run under none of lull's locks and outside any read section of
+ * their domain, in no promised order. They may retire and synchronize, and must return. */
+#ifndef LULL_RCU_RCU_DOMAIN_H
+#define LULL_RCU_RCU_DOMAIN_H
+
+#include "../base/deadline.h"
+#include "../base/executor.h"
+#include "slot.h"
+
+/** Embed one in each object that may be retired. It needs no initialising. */
+typedef struct lull_rcu_head {
+    struct lull_rcu_head *impl_next;
+    void (*impl_reclaim)(struct lull_rcu_head *head);
+} lull_rcu_head;
+
+/** Zero bytes are ready for use. Call lull_rcu_domain_destroy before freeing one that has had anything
+ * retired. */
+typedef struct lull_rcu_domain {
+    uint64_t impl_words[48];
+} lull_rcu_domain;
+
+/* Internal. The version has the middle of the first 128 bytes to itself, however the domain is aligned. */
+enum { LULL_IMPL_RCU_VERSION_WORD = 7 };
+
+/** Begins a read section. After a thread's first use it is wait-free, with no atomic read-modify-write, fence
+ * or system call; a first use blocks briefly, and aborts if a page cannot be mapped. Orders no memory: read
+ * shared pointers with lull_rcu_dereference. */
+LULL_INLINE void lull_rcu_domain_read_lock(lull_rcu_domain *domain)
+{
+    lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
+    if (LULL_IMPL_LIKELY(slot && lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED) == (uintptr_t)domain))
+        lull_impl_rcu_enter(slot, &domain->impl_words[LULL_IMPL_RCU_VERSION_WORD]);
+    else
+        lull_impl_rcu_lock(domain);
+}
+
+/** Ends a read section; aborts if there is none. Wait-free, and wakes an updater that sleeps on it. If the
+ * section retired something, the outermost unlock may do that call's reclaiming. Releases to the grace
+ * periods that waited for it. */
+LULL_INLINE void lull_rcu_domain_read_unlock(lull_rcu_domain *domain)
+{
+    lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
+    if (LULL_IMPL_UNLIKELY(!slot ||
+                           lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED) != (uintptr_t)domain ||
+                           !lull_impl_rcu_leave(slot, false)))
+        lull_impl_rcu_unlock(domain);
+}
+
+/** Blocks until every read section that had begun has ended, and acquires from them. Later sections see all
+ * that the caller wrote before. Concurrent callers share a grace period. May run callbacks, as
+ * lull_rcu_domain_retire does. Aborts inside a read section of the domain, or if membarrier has stopped
+ * working. */
+LULL_API void lull_rcu_domain_synchronize(lull_rcu_domain *domain);
+
+/** lull_rcu_domain_synchronize that gives up at `deadline`. Returns 0 or ETIMEDOUT. */
+LULL_API int lull_rcu_domain_synchronize_timed(lull_rcu_domain *domain, lull_time deadline);
+
+/** Has reclaim(head) called once every read section that has begun has ended. Allocates nothing, never waits
+ * for a reader and never fails; aborts on a null `reclaim`. Safe inside a read section or a callback.
+ * Releases to the callback.
+ *
+ * Every 2048th call, and the first after 10 ms, also polls, and so may run earlier callbacks under the
+ * caller's own locks, unless the domain has an executor or a lent thread. */
+LULL_API void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
+                                     void (*reclaim)(lull_rcu_head *head));
+
+/** Reclaims what it can without waiting for a reader. Returns 0 if no callback is then pending, and otherwise
+ * EBUSY. Safe wherever lull_rcu_domain_retire is. */
+LULL_API int lull_rcu_domain_poll(lull_rcu_domain *domain);
+
+/** Returns about how many callbacks have been retired and have not finished; exactly, when nothing else is
+ * going on. Never blocks or fails, and orders no memory. */
+LULL_API size_t lull_rcu_domain_pending(const lull_rcu_domain *domain);
+
+/** Blocks until every callback that was retired earlier, by any thread, has finished, and acquires from them.
+ * Aborts as lull_rcu_domain_synchronize does, and inside a callback of the domain. */
+LULL_API void lull_rcu_domain_barrier(lull_rcu_domain *domain);
+
+/** lull_rcu_domain_barrier that gives up at `deadline`. Returns 0 or ETIMEDOUT. */
+LULL_API int lull_rcu_domain_barrier_timed(lull_rcu_domain *domain, lull_time deadline);
+
+/** Has `executor` run the callbacks from now on, a batch to a task; null goes back to running them inline, as
+ * happens to a batch that it refuses. A barrier waits for the executor, so must not be called from its only
+ * thread. Blocks only briefly, and never fails. */
+LULL_API void lull_rcu_domain_set_executor(lull_rcu_domain *domain, const lull_executor *executor);
+
+/** Lends the calling thread to reclaiming, so that no other thread runs callbacks; each then runs within
+ * about 10 ms and a grace period. It uses no CPU while nothing is pending. Blocks until lull_rcu_domain_stop,
+ * and returns 0; or returns EBUSY if the domain has such a thread already. */
+LULL_API int lull_rcu_domain_run(lull_rcu_domain *domain);
+
+/** Makes the present lull_rcu_domain_run return, or else the next, without waiting for it. Never fails. */
+LULL_API void lull_rcu_domain_stop(lull_rcu_domain *domain);
+
+/** Blocks until every callback has finished, also those that callbacks retire, and leaves the domain as good
+ * as zeroed. No other call may be under way, so stop and join a lent thread first. Aborts as
+ * lull_rcu_domain_barrier does. */
+LULL_API void lull_rcu_domain_destroy(lull_rcu_domain *domain);
+
+#endif

@@ -1,0 +1,178 @@
+/* A list of chunks, the first static and the others mapped. Owners are guarded by a wait queue's lock, which
+ * no fork child inherits and which is never held across a grace period.
+ *
+ * A claim takes the lowest free reader. Each time that the number in use has doubled, it first asks the
+ * kernel which owners have exited, so the cost per thread is constant and the readers in use stay within
+ * about twice the live ones.
+ *
+ * In a fork child only the thread that forked is left, under a new id. It knows its own readers, and another
+ * thread finds them by its mark. Where there is no mark, all are kept as its own until it comes here itself.
+ */
+#include "registry.h"
+
+#include "../../kernel_if/memory.h"
+#include "../../kernel_if/report.h"
+#include "../../kernel_if/thread_id.h"
+#include "../park/fork.h"
+#include "../park/waitq.h"
+
+enum { SWEEP_SLACK = 8 };
+
+struct lull_impl_rcu_registry {
+    uint32_t settled; /* the fork generation whose readers are all known */
+    size_t in_use;
+    size_t after_sweep;
+    lull_rcu_chunk first;
+};
+
+LULL_API struct lull_impl_rcu_registry lull_impl_rcu_registry;
+struct lull_impl_rcu_registry lull_impl_rcu_registry;
+static struct lull_impl_rcu_registry *const registry = &lull_impl_rcu_registry;
+
+/* Acquire: pairs with the release in free_reader_in. */
+static lull_rcu_chunk *next_chunk(const lull_rcu_chunk *chunk)
+{
+    return (lull_rcu_chunk *)(uintptr_t)lull_arch_load64(&chunk->next, LULL_ORDER_ACQUIRE);
+}
+
+lull_rcu_reader *lull_rcu_next_reader(lull_rcu_cursor *cursor)
+{
+    if (cursor->chunk == NULL)
+        cursor->chunk = &registry->first;
+    /* Acquire: pairs with set_limit, so that a reader that is skipped has finished its reads. */
+    while (cursor->index >= lull_arch_load32(&cursor->chunk->limit, LULL_ORDER_ACQUIRE)) {
+        *cursor = (lull_rcu_cursor){next_chunk(cursor->chunk), 0};
+        if (cursor->chunk == NULL)
+            return NULL;
+    }
+    return &cursor->chunk->readers[cursor->index++];
+}
+
+static void set_limit(lull_rcu_chunk *chunk)
+{
+    uint32_t limit = lull_arch_load32(&chunk->limit, LULL_ORDER_RELAXED);
+    limit += limit < LULL_RCU_CHUNK_READERS;
+    while (limit > 0 && chunk->readers[limit - 1].owner == 0)
+        limit--;
+    lull_arch_store32(&chunk->limit, limit, LULL_ORDER_RELEASE);
+}
+
+/* Sets `bits`, adds `carry`, and returns the old value. It acquires and releases, so a request that follows
+ * an answer sees that section over. */
+static uint32_t change_attention(lull_impl_rcu_slot *slot, uint32_t bits, uint32_t carry)
+{
+    for (;;) {
+        uint32_t old = lull_arch_load32(&slot->attention, LULL_ORDER_RELAXED);
+        if (lull_arch_cas32(&slot->attention, old, (old | bits) + carry, LULL_ORDER_ACQ_REL) == old)
+            return old;
+    }
+}
+
+uint32_t lull_rcu_request(lull_impl_rcu_slot *slot, uint32_t request)
+{
+    return change_attention(slot, request, 0) | request;
+}
+
+uint32_t lull_rcu_answer(lull_impl_rcu_slot *slot)
+{
+    uint32_t old = change_attention(slot, LULL_IMPL_RCU_REQUESTS, 1);
+    if (old & LULL_IMPL_RCU_WAKE)
+        lull_futex_wake(&slot->attention, LULL_FUTEX_ALL, LULL_FUTEX_PRIVATE);
+    return old & LULL_IMPL_RCU_REQUESTS;
+}
+
+static void settle_fork(void)
+{
+    uint32_t generation = lull_fork_generation();
+    if (lull_arch_load32(&registry->settled, LULL_ORDER_RELAXED) == generation)
+        return;
+    uint32_t survivor = lull_first_thread_id();
+    bool is_survivor = lull_thread_id() == survivor;
+    uintptr_t mark = is_survivor ? 0 : lull_thread_mark(survivor);
+    bool is_known = true;
+    lull_rcu_cursor cursor = {0};
+    for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;) {
+        if (reader->owner == 0 || reader->generation == generation)
+            continue;
+        bool is_sure = is_survivor || (mark != 0 && reader->owner_mark != 0);
+        bool survives = !is_sure || (is_survivor ? reader->owner_slots == &lull_impl_rcu_slots
+                                                 : reader->owner_mark == mark);
+        reader->owner = survives ? survivor : 0;
+        is_known &= is_sure;
+        if (!survives) {
+            lull_arch_store64(&reader->slot.word, 0, LULL_ORDER_RELEASE);
+            (void)lull_rcu_answer(&reader->slot);
+        }
+    }
+    if (is_known) /* Release: pairs with lull_rcu_settle_fork. */
+        lull_arch_store32(&registry->settled, generation, LULL_ORDER_RELEASE);
+}
+
+static lull_waitq *lock_registry(void)
+{
+    lull_waitq *lock = lull_waitq_lock(lull_waitq_key_of(registry, LULL_KEY_OBJECT));
+    settle_fork();
+    return lock;
+}
+
+void lull_rcu_settle_fork(void)
+{
+    if (LULL_IMPL_UNLIKELY(lull_arch_load32(&registry->settled, LULL_ORDER_ACQUIRE) !=
+                           lull_fork_generation()))
+        lull_waitq_unlock(lock_registry());
+}
+
+static void free_readers_of_exited_threads(void)
+{
+    uint32_t process = lull_first_thread_id();
+    lull_rcu_cursor cursor = {0};
+    registry->in_use = 0;
+    for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;) {
+        /* Acquire: pairs with the owner's last unlock, so that the next owner's stores carry it on. */
+        if (reader->owner != 0 && lull_thread_has_exited(process, reader->owner) &&
+            lull_arch_load64(&reader->slot.word, LULL_ORDER_ACQUIRE) == 0)
+            reader->owner = 0;
+        registry->in_use += reader->owner != 0;
+    }
+    registry->after_sweep = registry->in_use;
+    for (lull_rcu_chunk *chunk = &registry->first; chunk != NULL; chunk = next_chunk(chunk))
+        set_limit(chunk);
+}
+
+/* Returns null, having made sure of a next chunk, if this one is full. */
+static lull_rcu_reader *free_reader_in(lull_rcu_chunk *chunk)
+{
+    for (lull_rcu_reader *reader = chunk->readers; reader < chunk->readers + LULL_RCU_CHUNK_READERS;
+         reader++) {
+        if (reader->owner == 0)
+            return reader;
+    }
+    if (next_chunk(chunk) == NULL) {
+        void *pages = lull_memory_map(sizeof *chunk);
+        if (pages == NULL)
+            lull_report_fatal("lull_rcu_read_lock", "no memory for another reader");
+        lull_arch_store64(&chunk->next, (uintptr_t)pages, LULL_ORDER_RELEASE);
+    }
+    return NULL;
+}
+
+lull_rcu_reader *lull_rcu_claim_reader(void)
+{
+    uint32_t thread = lull_thread_id();
+    uintptr_t mark = lull_thread_mark(thread);
+    lull_waitq *lock = lock_registry();
+    if (registry->in_use >= 2 * registry->after_sweep + SWEEP_SLACK)
+        free_readers_of_exited_threads();
+    lull_rcu_chunk *chunk = &registry->first;
+    lull_rcu_reader *reader;
+    while ((reader = free_reader_in(chunk)) == NULL)
+        chunk = next_chunk(chunk);
+    reader->owner_mark = mark;
+    reader->owner_slots = &lull_impl_rcu_slots;
+    reader->generation = lull_fork_generation();
+    reader->owner = thread;
+    registry->in_use++;
+    set_limit(chunk);
+    lull_waitq_unlock(lock);
+    return reader;
+}

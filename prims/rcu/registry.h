@@ -1,0 +1,47 @@
+/* All reader slots of the process. They are never freed, so a thread may exit without a word. */
+#ifndef LULL_RCU_REGISTRY_H
+#define LULL_RCU_REGISTRY_H
+
+#include "../../arch/cpu.h"
+#include "slot.h"
+
+typedef struct lull_rcu_reader {
+    _Alignas(2 * LULL_ARCH_CACHE_LINE) lull_impl_rcu_slot slot;
+    uint64_t next; /* the address of its thread's next reader */
+    /* Under the registry's lock: */
+    uint32_t owner; /* a thread id, or 0 if free */
+    uint32_t generation;
+    uintptr_t owner_mark;
+    const void *owner_slots;
+} lull_rcu_reader;
+
+enum { LULL_RCU_CHUNK_READERS = 127 };
+
+typedef struct lull_rcu_chunk {
+    uint64_t next;  /* an address */
+    uint32_t limit; /* no reader from this index on is in use */
+    lull_rcu_reader readers[LULL_RCU_CHUNK_READERS];
+} lull_rcu_chunk;
+
+/* Zero starts at the first reader. */
+typedef struct lull_rcu_cursor {
+    lull_rcu_chunk *chunk;
+    uint32_t index;
+} lull_rcu_cursor;
+
+/* Steps through every reader that may be in use, without a lock. Returns null at the end. */
+lull_rcu_reader *lull_rcu_next_reader(lull_rcu_cursor *cursor);
+
+/* Gives the calling thread one more reader, outside any section. */
+lull_rcu_reader *lull_rcu_claim_reader(void);
+
+/* In a fork child, drops the readers of the threads that are gone. Cheap otherwise. Call it before a scan. */
+void lull_rcu_settle_fork(void);
+
+/* Adds a request to a slot, and returns its new `attention`. */
+uint32_t lull_rcu_request(lull_impl_rcu_slot *slot, uint32_t request);
+
+/* Clears a slot's requests, wakes its sleepers, and returns the requests. */
+uint32_t lull_rcu_answer(lull_impl_rcu_slot *slot);
+
+#endif

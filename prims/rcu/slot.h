@@ -1,0 +1,69 @@
+/* The inline part of an RCU reader. Internal, but part of the ABI.
+ *
+ * A slot is library memory that one thread uses for one domain. `word` is 0 outside a read section. Inside,
+ * it is the domain's version when the outermost lock was taken, plus the nesting depth. Only its thread
+ * writes it.
+ *
+ * Every store to `word` releases, and pairs with the acquire in grace.c's scan, so that a section that is
+ * seen to be over has finished its reads. Nothing here orders such a store before the loads that follow it;
+ * the updater's membarrier does. */
+#ifndef LULL_RCU_SLOT_H
+#define LULL_RCU_SLOT_H
+
+#include "../base/api.h"
+#include "../base/thread_local.h"
+
+#define LULL_IMPL_RCU_VERSION_STEP (UINT64_C(1) << 20)
+#define LULL_IMPL_RCU_DEPTH (LULL_IMPL_RCU_VERSION_STEP - 1)
+
+/* Requests to the outermost unlock. The higher bits of `attention` count the times that it has answered. */
+enum { LULL_IMPL_RCU_WAKE = 1, LULL_IMPL_RCU_RECLAIM = 2, LULL_IMPL_RCU_REQUESTS = 3 };
+
+typedef struct lull_impl_rcu_slot {
+    uint64_t word;
+    uint64_t domain; /* an address; changed only while `word` is 0 */
+    uint32_t attention;
+} lull_impl_rcu_slot;
+
+/* The first two stay null when readers need real fences, which sends every call out of line. */
+typedef struct lull_impl_rcu_thread_slots {
+    lull_impl_rcu_slot *for_default;
+    lull_impl_rcu_slot *latest;
+    struct lull_rcu_reader *all;
+} lull_impl_rcu_thread_slots;
+
+LULL_API LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots;
+
+struct lull_rcu_domain;
+LULL_API __attribute__((cold)) void lull_impl_rcu_lock(struct lull_rcu_domain *domain);
+LULL_API __attribute__((cold)) void lull_impl_rcu_unlock(struct lull_rcu_domain *domain);
+LULL_API __attribute__((cold)) void lull_impl_rcu_attend(lull_impl_rcu_slot *slot);
+
+LULL_ARCH_INLINE void lull_impl_rcu_enter(lull_impl_rcu_slot *slot, const uint64_t *version)
+{
+    uint64_t word = lull_arch_load64(&slot->word, LULL_ORDER_RELAXED);
+    if (LULL_IMPL_LIKELY(word == 0))
+        word = lull_arch_load64(version, LULL_ORDER_RELAXED);
+    lull_arch_store64(&slot->word, word + 1, LULL_ORDER_RELEASE);
+    __asm__ volatile("" ::: "memory");
+}
+
+/* Returns false, changing nothing, outside a section. */
+LULL_ARCH_INLINE bool lull_impl_rcu_leave(lull_impl_rcu_slot *slot, bool fenced)
+{
+    uint64_t word = lull_arch_load64(&slot->word, LULL_ORDER_RELAXED);
+    if (LULL_IMPL_UNLIKELY((word & LULL_IMPL_RCU_DEPTH) != 1)) {
+        if (word != 0)
+            lull_arch_store64(&slot->word, word - 1, LULL_ORDER_RELEASE);
+        return word != 0;
+    }
+    lull_arch_store64(&slot->word, 0, LULL_ORDER_RELEASE);
+    __asm__ volatile("" ::: "memory");
+    if (fenced) /* pairs with lull_rcu_heavy_fence */
+        lull_arch_fence(LULL_ORDER_SEQ_CST);
+    if (LULL_IMPL_UNLIKELY(lull_arch_load32(&slot->attention, LULL_ORDER_RELAXED) & LULL_IMPL_RCU_REQUESTS))
+        lull_impl_rcu_attend(slot);
+    return true;
+}
+
+#endif

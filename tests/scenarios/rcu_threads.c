@@ -1,0 +1,107 @@
+/* RCU as threads come and go, and across fork. */
+#include "../../prims/rcu/registry.h"
+#include "all.h"
+
+static atomic_int reclaimed;
+
+static void count_and_free(lull_rcu_head *head)
+{
+    reclaimed++;
+    free(head);
+}
+
+static void read_and_retire(void *unused)
+{
+    (void)unused;
+    lull_rcu_head *head = malloc(sizeof *head);
+    CHECK(head != NULL);
+    lull_rcu_read_lock();
+    lull_rcu_retire(head, count_and_free);
+    lull_rcu_read_unlock();
+}
+
+static size_t readers_scanned(void)
+{
+    size_t count = 0;
+    for (lull_rcu_cursor cursor = {0}; lull_rcu_next_reader(&cursor) != NULL;)
+        count++;
+    return count;
+}
+
+SCENARIO(rcu_threads, short_lived_threads_leave_the_scan_flat)
+{
+#if defined(LULL_ARCH_TSAN) || defined(__SANITIZE_ADDRESS__)
+    int threads = 2000;
+#else
+    int threads = getenv("LULL_TEST_EMULATED") != NULL ? 1000 : 100000;
+#endif
+    use_one_cpu(); /* where starting and joining is quickest */
+    for (int i = 0; i < threads; i++) {
+        if (i % 1000 == 0)
+            scenario_case("thread %d", i);
+        thread_join(START(read_and_retire, NULL));
+        CHECK(readers_scanned() < LULL_RCU_CHUNK_READERS);
+    }
+    lull_rcu_barrier();
+    CHECK_EQ(reclaimed, threads);
+}
+
+static lull_event leave;
+
+static void stay_inside(void *unused)
+{
+    (void)unused;
+    lull_rcu_read_lock();
+    lull_event_wait(&leave);
+    lull_rcu_read_unlock();
+}
+
+static void synchronize(void *unused)
+{
+    (void)unused;
+    lull_rcu_synchronize();
+}
+
+static void go_on_alone(void *unused)
+{
+    int before = reclaimed;
+    read_and_retire(unused);
+    lull_rcu_barrier();
+    CHECK(reclaimed > before);
+    lull_rcu_read_lock();
+    struct thread *updater = START_BLOCKED(synchronize, NULL);
+    for (int i = 0; i < 50; i++) /* enough for a sweep, which must spare this thread's slot */
+        thread_join(START(read_and_retire, NULL));
+    CHECK(!updater->finished);
+    lull_rcu_read_unlock();
+    thread_join(updater);
+}
+
+/* The first to use RCU in the child is a new thread, which must keep the forking thread's section and drop
+ * the other. */
+static void go_on_inside(void *unused)
+{
+    struct thread *updater = START_BLOCKED(synchronize, unused);
+    lull_rcu_read_unlock();
+#ifndef __GLIBC__
+    (void)lull_rcu_poll();
+#endif
+    thread_join(updater);
+    go_on_alone(unused);
+}
+
+SCENARIO(rcu_threads, a_fork_child_keeps_only_its_own_section)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    read_and_retire(NULL);
+    struct thread *reader = START_BLOCKED(stay_inside, NULL);
+    struct thread *updater = START_BLOCKED(synchronize, NULL);
+    child_join(child_start(go_on_alone, NULL));
+    lull_rcu_read_lock();
+    child_join(child_start(go_on_inside, NULL));
+    lull_rcu_read_unlock();
+    lull_event_set(&leave);
+    thread_join(reader);
+    thread_join(updater);
+}
