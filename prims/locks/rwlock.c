@@ -1,6 +1,6 @@
-/* State word: WRITER, or a count of READERs; and two hints, which change only under the queue's lock. WAITERS
- * makes the last holder to leave visit the queue. CLOSED stops new readers while a writer is queued, except
- * under LULL_RWLOCK_PREFER_READERS.
+/* State word: WRITER, and a count of READERs, which beside WRITER are only on their way back out; and two
+ * hints, which change only under the queue's lock. WAITERS makes the last holder to leave visit the queue.
+ * CLOSED stops new readers while a writer is queued, except under LULL_RWLOCK_PREFER_READERS.
  *
  * Invariant: while the queue has waiters, WAITERS is set, and the lock is held or a woken thread is on its
  * way to it. Woken readers ignore CLOSED, so a woken thread always takes the lock or finds it held. Each
@@ -138,21 +138,6 @@ static lull_waiter *after_writers_timeout(void *object, lull_waitq *queue)
     }
 }
 
-int lull_impl_rwlock_read_lock(lull_rwlock *lock, lull_time deadline)
-{
-    static const lull_contest contest = {
-        .try_take = try_read, .take_or_mark = read_or_mark, .kind = LULL_WAIT_LOCK};
-    return lull_contend(&contest, lock, LULL_TOKEN_NONE, lull_deadline_at(deadline));
-}
-
-int lull_impl_rwlock_write_lock(lull_rwlock *lock, lull_time deadline)
-{
-    lull_contest contest = {
-        try_write,      write_or_mark,  after_writers_timeout,
-        LULL_WAIT_LOCK, .writes = true, .queues_at_once = lock->impl_policy == LULL_RWLOCK_PREFER_WRITERS};
-    return lull_contend(&contest, lock, LULL_TOKEN_NONE, lull_deadline_at(deadline));
-}
-
 /* What the last holder does as it leaves. */
 struct succession {
     lull_waiter *next; /* a writer; or a reader, and so all readers; or null */
@@ -198,9 +183,40 @@ static void unlock_and_wake(lull_rwlock *lock, uint64_t hold)
     lull_waitq_unpark_all(woken, succession.handed_over ? LULL_TOKEN_OWNER : LULL_TOKEN_RETRY);
 }
 
+/* Takes back the count of a reader that met an obstacle. If that has become the last hold, it is an unlock
+ * like any other. */
+static void back_out(lull_rwlock *lock)
+{
+    for (uint64_t state = load_state(lock); (state & HOLDERS) != READER || (state & WAITERS) == 0;
+         state = load_state(lock)) {
+        if (change_state(lock, state, state - READER))
+            return;
+    }
+    unlock_and_wake(lock, READER);
+}
+
+int lull_impl_rwlock_read_lock(lull_rwlock *lock, lull_time deadline)
+{
+    static const lull_contest contest = {
+        .try_take = try_read, .take_or_mark = read_or_mark, .kind = LULL_WAIT_LOCK};
+    back_out(lock);
+    if (try_read(lock, LULL_TOKEN_NONE))
+        return 0;
+    return lull_contend(&contest, lock, LULL_TOKEN_NONE, lull_deadline_at(deadline));
+}
+
+int lull_impl_rwlock_write_lock(lull_rwlock *lock, lull_time deadline)
+{
+    lull_contest contest = {
+        try_write,      write_or_mark,  after_writers_timeout,
+        LULL_WAIT_LOCK, .writes = true, .queues_at_once = lock->impl_policy == LULL_RWLOCK_PREFER_WRITERS};
+    return lull_contend(&contest, lock, LULL_TOKEN_NONE, lull_deadline_at(deadline));
+}
+
 void lull_impl_rwlock_read_unlock(lull_rwlock *lock)
 {
-    if (load_state(lock) < READER)
+    uint64_t state = load_state(lock);
+    if (state < READER || (state & WRITER) != 0)
         lull_report_fatal("lull_rwlock_read_unlock", "no read lock is held");
     unlock_and_wake(lock, READER);
 }

@@ -4,9 +4,11 @@
  * correctness, so objects may share a history.
  *
  * - A spin that ends its wait earns credit. One that fails is charged its whole length.
- * - A history in debt rests: it sleeps at once for a number of waits that doubles with each relapse.
- * - Only short waits count the rest down, so an idle thread never spins at all.
- * - The probe after a rest lasts as long as the last sleeping wait did. That covers a partner's wake-up, so a
+ * - A history in debt rests: it sleeps at once for a number of waits that quadruples with each relapse, up to
+ * 1024.
+ * - Only short waits count the rest down, so an idle thread never spins at all. One that ends before the thread
+ *   is even asleep shows that the partner is running, and ends the rest.
+ * - The probe after a rest lasts twice as long as the longest recent sleeping wait. That covers a partner's wake-up, so a
  *   sleeping pair finds its way back to spinning, and it is small on one CPU, where it cannot succeed.
  * - A thread that loses its CPU in mid-spin has company there. For a while after, only spins shorter than a
  *   context switch earn anything. */
@@ -18,6 +20,8 @@
 enum {
     MIN_PROBE_NS = 2000,
     MAX_PROBE_NS = 50000,
+    PROBE_DECAY = 16,
+    NO_SWITCH_NS = 1000, /* too short for the thread to have left its CPU and come back */
     SHORT_WAIT_NS = 100000, /* the longest sleeping wait worth a probe; it includes two wake-ups */
     MAX_EARNED_NS = 30000,  /* the longest spin that credit buys; above a sleeper's wake-up time */
     MAX_GAIN_NS = 5000,     /* about the CPU time of one sleep and wake */
@@ -28,7 +32,7 @@ enum {
     CROWDED_BREAK_EVEN_NS = 3000,
     PREEMPTED_NS = 200000, /* a spin that seems this long was off its CPU */
     CROWDED_FOR_NS = 50000000,
-    MAX_RELAPSES = 10,
+    MAX_RELAPSES = 5,
     HISTORY_BITS = 3,
     WAIT_KINDS = 2,
 };
@@ -89,7 +93,7 @@ static void book(struct lull_spin_history *history, int64_t gain, int64_t tolera
         history->relapses = 0;
     } else if (credit < -tolerated_debt) {
         credit = 0;
-        history->rest = (1U << history->relapses) & 0xfffU;
+        history->rest = (1U << 2 * history->relapses) & 0xfffU;
         if (history->relapses < MAX_RELAPSES)
             history->relapses++;
     }
@@ -113,10 +117,13 @@ static void learn_from_rest(const lull_spinner *spinner)
 {
     struct lull_spin_history *history = spinner->history;
     uint64_t waited = lull_spinner_elapsed(spinner);
-    if (waited < SHORT_WAIT_NS && history->rest > 0) {
-        history->rest--;
-        history->probe = (uint16_t)smaller((int64_t)waited, MAX_PROBE_NS);
-    }
+    if (waited >= SHORT_WAIT_NS || history->rest == 0)
+        return;
+    history->rest--;
+    if (waited < NO_SWITCH_NS)
+        history->rest = 0;
+    int64_t decayed = history->probe - history->probe / PROBE_DECAY;
+    history->probe = (uint16_t)smaller(larger(2 * (int64_t)waited, decayed), MAX_PROBE_NS);
 }
 
 void lull_spinner_end(lull_spinner *spinner, bool satisfied)

@@ -88,12 +88,6 @@ bool lull_rcu_is_in_callback(const lull_rcu_state *state)
     return batch != NULL;
 }
 
-bool lull_rcu_has_worker(const lull_rcu_state *state)
-{
-    uint32_t worker = lull_arch_load32(&state->worker, LULL_ORDER_SEQ_CST);
-    return worker != 0 && worker == lull_fork_generation();
-}
-
 /* Called and returns with the lock. */
 static void run_batch(lull_rcu_state *state, lull_waitq *queue)
 {

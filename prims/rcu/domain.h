@@ -4,6 +4,7 @@
 #define LULL_RCU_DOMAIN_H
 
 #include "../../kernel_if/clock.h"
+#include "../park/fork.h"
 #include "../park/waitq.h"
 #include "rcu.h"
 
@@ -22,6 +23,7 @@ typedef struct __attribute__((may_alias)) lull_rcu_state {
     uint64_t retired; /* the address of a stack of heads */
     uint64_t retired_count;
     uint64_t poll_at_ticks;
+    uint64_t polled_count; /* `retired_count` at the last poll */
 
     /* grace.c */
     uint32_t leader;  /* the fork generation of the one thread that may advance the version, or 0 */
@@ -49,6 +51,12 @@ _Static_assert(sizeof(lull_rcu_state) <= sizeof(lull_rcu_domain), "the state mus
 static inline lull_rcu_state *lull_rcu_state_of(lull_rcu_domain *domain)
 {
     return (lull_rcu_state *)domain;
+}
+
+static inline bool lull_rcu_has_worker(const lull_rcu_state *state)
+{
+    uint32_t worker = lull_arch_load32(&state->worker, LULL_ORDER_SEQ_CST);
+    return worker != 0 && worker == lull_fork_generation();
 }
 
 /* Moves `from` to the end of `to`, in an order that a fork half-way turns into a leak at worst. */
@@ -85,7 +93,7 @@ void lull_rcu_dispatch(lull_rcu_state *state, bool is_worker);
  * Returns 0 or ETIMEDOUT. */
 int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline, bool also_executor);
 bool lull_rcu_is_in_callback(const lull_rcu_state *state);
-bool lull_rcu_has_worker(const lull_rcu_state *state);
+
 /* Raises `changes`, and wakes those who watch it. */
 void lull_rcu_announce(lull_rcu_state *state);
 /* Returns 0 once `changes` differs from `seen`, or ETIMEDOUT. */

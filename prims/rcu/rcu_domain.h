@@ -64,8 +64,8 @@ LULL_API int lull_rcu_domain_synchronize_timed(lull_rcu_domain *domain, lull_tim
  * for a reader and never fails; aborts on a null `reclaim`. Safe inside a read section or a callback.
  * Releases to the callback.
  *
- * Every 2048th call, and the first after 10 ms, also polls, and so may run earlier callbacks under the
- * caller's own locks, unless the domain has an executor or a lent thread. */
+ * Every 2048th call, and one of the first 32 after 10 ms, also polls, and so may run earlier callbacks under
+ * the caller's own locks, unless the domain has an executor or a lent thread. */
 LULL_API void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
                                      void (*reclaim)(lull_rcu_head *head));
 

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* A batch pays for one heavy fence, and should still fit in a CPU's cache. */
-enum { BATCH = 2048, PERIOD_NS = 10000000 };
+enum { BATCH = 2048, PERIOD_NS = 10000000, CLOCK_STRIDE = 32 };
 
 static int synchronize(lull_rcu_state *state, lull_time deadline, const char *call)
 {
@@ -41,6 +41,8 @@ int lull_rcu_domain_poll(lull_rcu_domain *domain)
     lull_impl_rcu_slot *section = lull_rcu_open_section(state);
     lull_arch_store64(&state->poll_at_ticks, lull_arch_ticks() + lull_ticks_in(PERIOD_NS),
                       LULL_ORDER_RELAXED);
+    lull_arch_store64(&state->polled_count, lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED),
+                      LULL_ORDER_RELAXED);
     if (section != NULL) { /* a callback must be free to synchronize */
         (void)lull_rcu_request(section, LULL_IMPL_RCU_RECLAIM);
     } else {
@@ -50,13 +52,22 @@ int lull_rcu_domain_poll(lull_rcu_domain *domain)
     return lull_rcu_domain_pending(domain) == 0 ? 0 : EBUSY;
 }
 
+/* Reading the clock costs more than the rest of a retire, so a busy domain reads it only now and then. */
+static bool has_period_passed(const lull_rcu_state *state, uint64_t count)
+{
+    bool is_busy = count - lull_arch_load64(&state->polled_count, LULL_ORDER_RELAXED) > CLOCK_STRIDE;
+    return (!is_busy || count % CLOCK_STRIDE == 0) &&
+           lull_arch_ticks() >= lull_arch_load64(&state->poll_at_ticks, LULL_ORDER_RELAXED);
+}
+
 void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
                             void (*reclaim)(lull_rcu_head *head))
 {
     if (reclaim == NULL)
         lull_report_fatal("lull_rcu_retire", "the callback is null");
     lull_rcu_state *state = lull_rcu_state_of(domain);
-    bool fills_batch = (lull_arch_add64(&state->retired_count, 1, LULL_ORDER_RELAXED) + 1) % BATCH == 0;
+    uint64_t count = lull_arch_add64(&state->retired_count, 1, LULL_ORDER_RELAXED) + 1;
+    bool fills_batch = count % BATCH == 0;
     head->impl_reclaim = reclaim;
     uint64_t top;
     do { /* Seq_cst: releases to grace.c's collect; and either a new worker sees this head, or the look below
@@ -68,8 +79,7 @@ void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
     if (lull_rcu_has_worker(state)) {
         if (top == 0 || fills_batch)
             lull_rcu_announce(state);
-    } else if (fills_batch ||
-               lull_arch_ticks() >= lull_arch_load64(&state->poll_at_ticks, LULL_ORDER_RELAXED)) {
+    } else if (fills_batch || has_period_passed(state, count)) {
         (void)lull_rcu_domain_poll(domain);
     }
 }

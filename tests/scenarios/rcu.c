@@ -156,6 +156,7 @@ SCENARIO(rcu, the_backlog_is_bounded_by_count_and_by_time)
         lull_rcu_read_unlock();
         CHECK(lull_rcu_pending() <= 2048);
     }
+    CHECK_EQ(lull_rcu_poll(), 0);
     lull_rcu_retire(&heads[0], count);
     sleep_ns(15 * MILLISECOND);
     lull_rcu_retire(&heads[1], count);

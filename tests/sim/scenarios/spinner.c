@@ -63,6 +63,14 @@ SIM_SCENARIO(spinner, wastes_little_on_one_cpu, SIM_ONCE)
     SIM_CHECK(count_successes(100, US, 20 * LULL_MICROSECOND) == 100);
 }
 
+SIM_SCENARIO(spinner, resumes_when_a_partner_answers_before_the_sleep, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    SIM_CHECK(count_successes(400, NEVER, 20 * LULL_MICROSECOND) == 0);
+    SIM_CHECK(!wait_once(US / 2, US / 2));
+    SIM_CHECK(count_successes(100, 15 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) == 100);
+}
+
 SIM_SCENARIO(spinner, rides_out_an_occasional_failure, SIM_ONCE)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
