@@ -19,15 +19,16 @@ LIB_FLAGS := -DLULL_BUILDING_LIBRARY -fPIC -fvisibility=hidden -fno-semantic-int
 	-fdata-sections -fasynchronous-unwind-tables -fno-stack-protector -U_FORTIFY_SOURCE \
 	$(if $(findstring aarch64,$(TARGET)),-mno-outline-atomics)
 
-LIB_SOURCES := $(wildcard kernel_if/*.c) $(filter-out prims/posix/%,$(wildcard prims/*.c prims/*/*.c))
+LIB_SOURCES := $(wildcard kernel_if/*.c) $(filter-out prims/posix/% prims/bare/%,$(wildcard prims/*.c prims/*/*.c))
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/lib/%.o)
-LIBRARIES := $(addprefix $(BUILD)/,liblull.a liblull.so liblull-pthread.a liblull-pthread.so)
-PC_TEMPLATES := prims/lull.pc.in prims/posix/lull-pthread.pc.in
+LIBRARIES := $(addprefix $(BUILD)/,liblull.a liblull.so liblull-pthread.a liblull-pthread.so liblull-bare.a)
+PC_TEMPLATES := prims/lull.pc.in prims/posix/lull-pthread.pc.in kernel_if/bare/lull-bare.pc.in
+ENTRY_HEADERS := prims/lull.h prims/lull_posix.h kernel_if/bare/lull_bare.h
 # What the public headers reach, and every port.
-HEADERS = $(sort $(filter %.h,$(patsubst $(CURDIR)/%,%,$(abspath $(shell $(CC) -MM prims/lull_posix.h)))) \
+HEADERS = $(sort $(filter %.h,$(patsubst $(CURDIR)/%,%,$(abspath $(shell $(CC) -MM $(ENTRY_HEADERS))))) \
 	$(wildcard arch/*/atomic.h) arch/aarch64/llsc.h arch/aarch64/lse.h)
 
-.PHONY: all install clean help
+.PHONY: all install uninstall dist clean help
 .DELETE_ON_ERROR:
 
 all: $(LIBRARIES) ## build the libraries into BUILD
@@ -54,9 +55,16 @@ $(BUILD)/lib/prims/posix/%.o: LIB_FLAGS += -fno-lto
 
 $(BUILD)/liblull.a: $(LIB_OBJECTS)
 $(BUILD)/liblull-pthread.a: $(LIB_OBJECTS) $(patsubst %,$(BUILD)/lib/prims/posix/%.o,linked shared_cond private_cond stats)
+$(BUILD)/liblull-bare.a: $(LIB_OBJECTS) $(BUILD)/lib/bare.o
 $(BUILD)/%.a:
 	rm -f $@
 	$(AR) rcs $@ $^
+
+# The runtime is one object, so that any use of it beside a libc fails to link on the second _start.
+BARE_OBJECTS := $(patsubst %.c,$(BUILD)/lib/%.o,$(wildcard kernel_if/bare/*.c prims/bare/*.c))
+$(BARE_OBJECTS): LIB_FLAGS += -ffreestanding -fno-lto -fno-sanitize=all
+$(BUILD)/lib/bare.o: $(BARE_OBJECTS)
+	$(CC) -r -nostdlib $^ -o $@
 
 $(BUILD)/liblull.so: $(LIB_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME),-z,now $^ -o $@
@@ -73,21 +81,40 @@ $(BUILD)/liblull-pthread.so: $(patsubst %,$(BUILD)/lib/prims/posix/%.o,preloaded
 LIBDIR = $(DESTDIR)$(PREFIX)/lib
 INCLUDEDIR = $(DESTDIR)$(PREFIX)/include
 
+CMAKEDIR = $(LIBDIR)/cmake/lull
+
+# $(call install_text,command that prints it,destination). Nothing is written to BUILD, which may belong to another user.
+install_text = { $(1); } >"$(2)" && chmod 644 "$(2)"
+fill_in = sed 's|@PREFIX@|$(subst $() ,\\ ,$(PREFIX))|; s|@VERSION@|$(VERSION)|'
+
 install: all ## install under PREFIX (default /usr/local), staged in DESTDIR if set
-	for header in $(HEADERS); do install -Dm644 $$header "$(INCLUDEDIR)/lull/$$header" || exit; done
-	mkdir -p "$(LIBDIR)/pkgconfig"
-	for name in lull lull_posix; do \
-		echo "#include \"lull/prims/$$name.h\"" >$(BUILD)/staged && \
-		install -m644 $(BUILD)/staged "$(INCLUDEDIR)/$$name.h" || exit; done
-	install -m644 $(filter %.a,$(LIBRARIES)) "$(LIBDIR)"
-	install -m755 $(BUILD)/liblull-pthread.so "$(LIBDIR)"
-	install -m755 $(BUILD)/liblull.so "$(LIBDIR)/liblull.so.$(VERSION)"
-	ln -sf liblull.so.$(VERSION) "$(LIBDIR)/$(SONAME)"
-	ln -sf $(SONAME) "$(LIBDIR)/liblull.so"
-	for template in $(PC_TEMPLATES); do \
-		sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' $$template >$(BUILD)/staged && \
-		install -m644 $(BUILD)/staged "$(LIBDIR)/pkgconfig/$$(basename $$template .in)" || exit; done
-	rm $(BUILD)/staged
+	@case "$(PREFIX)" in /*) ;; *) echo "PREFIX must be an absolute path, not '$(PREFIX)'" >&2; exit 2;; esac
+	@install -d "$(LIBDIR)/pkgconfig" "$(CMAKEDIR)" || { echo "Use sudo, or PREFIX=$$HOME/.local" >&2; exit 2; }
+	@for header in $(HEADERS); do install -Dm644 $$header "$(INCLUDEDIR)/lull/$$header" || exit; done
+	@for header in $(ENTRY_HEADERS); do \
+		$(call install_text,echo "#include \"lull/$$header\"",$(INCLUDEDIR)/$${header##*/}) || exit; done
+	@install -m644 $(filter %.a,$(LIBRARIES)) "$(LIBDIR)"
+	@install -m755 $(BUILD)/liblull-pthread.so "$(LIBDIR)"
+	@install -m755 $(BUILD)/liblull.so "$(LIBDIR)/liblull.so.$(VERSION)"
+	@ln -sf liblull.so.$(VERSION) "$(LIBDIR)/$(SONAME)"
+	@ln -sf $(SONAME) "$(LIBDIR)/liblull.so"
+	@for file in $(PC_TEMPLATES); do \
+		$(call install_text,$(fill_in) $$file,$(LIBDIR)/pkgconfig/$$(basename $$file .in)) || exit; done
+	@install -m644 prims/lull-config.cmake "$(CMAKEDIR)"
+	@$(call install_text,$(fill_in) prims/lull-config-version.cmake.in,$(CMAKEDIR)/lull-config-version.cmake)
+	@$(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || [ "$(PREFIX)" != /usr/local ] || ldconfig || true)
+	@echo "Installed lull $(VERSION) in $(DESTDIR)$(PREFIX)"
+
+uninstall: ## remove what install put under PREFIX
+	rm -rf "$(INCLUDEDIR)/lull" "$(CMAKEDIR)"
+	rm -f $(foreach file,$(notdir $(ENTRY_HEADERS)),"$(INCLUDEDIR)/$(file)") \
+		$(foreach file,$(notdir $(LIBRARIES)) $(SONAME) liblull.so.$(VERSION),"$(LIBDIR)/$(file)") \
+		$(foreach file,$(notdir $(PC_TEMPLATES:.in=)),"$(LIBDIR)/pkgconfig/$(file)")
+
+dist: ## write the source tarball, BUILD/lull-VERSION.tar.gz
+	@mkdir -p $(BUILD)
+	tar -czf $(BUILD)/lull-$(VERSION).tar.gz --sort=name --owner=0 --group=0 --transform 's|^|lull-$(VERSION)/|' \
+		Makefile README.md arch kernel_if prims tests perf docs .ci .clang-format .clang-tidy
 
 clean: ## delete BUILD
 	rm -rf "$(BUILD)"
@@ -98,5 +125,6 @@ help: ## show this list
 	@echo 'Variables: CC AR CFLAGS LDFLAGS PREFIX DESTDIR BUILD (default build)'
 
 include perf/perf.mk
+include docs/docs.mk
 include tests/tests.mk
 -include $(shell find "$(BUILD)" -name '*.d' -not -path '$(BUILD)/variants/*' 2>/dev/null)

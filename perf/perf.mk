@@ -34,3 +34,15 @@ $(BUILD)/lull-growth: $(BUILD)/perf/growth.o $(BUILD)/plain/tests/common/countin
 perf-growth: ## measure the containers' time and memory at 100,000 and 1,000,000 entries
 	@$(SUBMAKE) $(BUILD)/lull-growth >&2
 	@$(BUILD)/lull-growth
+
+REPORT_PACKAGES := python3 gnuplot-nox fonts-dejavu-core
+export PYTHONDONTWRITEBYTECODE := 1
+.PHONY: perf-report perf-docs
+perf-report: perf-build ## measure, and write BUILD/report/report.html with plots, in about two minutes
+	@$(NEED) $(REPORT_PACKAGES)
+	@python3 perf/report/report.py $(BUILD)/lull-perf $(BUILD)/report $(ARGS)
+
+perf-docs: perf-report ## copy a new report's tables and plots into docs/
+	mkdir -p docs/plots
+	cp $(BUILD)/report/*.png docs/plots
+	cp $(BUILD)/report/results.md docs

@@ -13,14 +13,14 @@ lint: all-packages ## run clang-format, clang-tidy, shellcheck, mypy, and gcc an
 	@$(SUBMAKE) BUILD=$(BUILD)/variants/strict-clang CC=clang CFLAGS='-O2 -Werror' strict
 	@$(SUBMAKE) tidy
 
-strict: all $(patsubst %.c,$(BUILD)/plain/%.o,$(wildcard tests/posix/*.c)) $(BUILD)/lull-sim $(BUILD)/lull-perf $(BUILD)/lull-growth $(BUILD)/lull-test-plain
+strict: all $(patsubst %.c,$(BUILD)/plain/%.o,$(wildcard tests/posix/*.c docs/examples/*.c)) $(BUILD)/lull-sim $(BUILD)/lull-perf $(BUILD)/lull-growth $(BUILD)/lull-test-plain
 
 format: ## reformat the code
 	@$(NEED) clang-format
 	@clang-format -i $(FORMATTED)
 
 # mutex.c uses most of a port, so it stands for the two aarch64 ones.
-TIDY = clang-tidy --quiet $(1) -- $(if $(filter %.cc,$(1)),-std=c++17,$(BASE_FLAGS)) -Iprims $(2) 2>&1 | sed '/^[0-9]* warnings* generated/d' | awk '{ print } END { exit NR > 0 }'
+TIDY = clang-tidy --quiet $(1) -- $(if $(filter %.cc,$(1)),-std=c++17,$(BASE_FLAGS)) -Iprims -Ikernel_if/bare $(2) 2>&1 | sed '/^[0-9]* warnings* generated/d' | awk '{ print } END { exit NR > 0 }'
 tidy: $(TIDIED:%=tidy/%)
 	$(call TIDY,prims/locks/mutex.c,--target=aarch64-linux-gnu)
 	$(call TIDY,prims/locks/mutex.c,--target=aarch64-linux-gnu -march=armv8.1-a)

@@ -1,10 +1,10 @@
 # Tests. Each variant is the whole project built again under $(BUILD)/variants with another compiler or flags.
 
 TEST_PACKAGES := gcc libc6-dev binutils libcriterion-dev pkg-config strace python3
-ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PROGRAM_PACKAGES) g++ clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
+ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PROGRAM_PACKAGES) $(DOC_PACKAGES) $(REPORT_PACKAGES) git cmake g++ clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
 	musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
-TEST_FLAGS := -Iprims -pthread
+TEST_FLAGS := -Iprims -Ikernel_if/bare -pthread
 TEST_SOURCES := $(wildcard tests/common/*.c tests/scenarios/*.c) $(filter-out %/plain.c,$(wildcard tests/runner/*.c))
 LIMIT := timeout --kill-after=10 600
 
@@ -24,7 +24,7 @@ $(BUILD)/lull-test-plain: $(TEST_SOURCES:%.c=$(BUILD)/plain/%.o) $(BUILD)/plain/
 check = @for name in $(1); do echo "check $$name"; \
 	BUILD='$(BUILD)' CC='$(CC)' CFLAGS='$(CFLAGS)' EMULATOR='$(EMULATOR)' $(LIMIT) sh tests/checks/$$name.sh || exit; done
 
-.PHONY: test soak test-variants test-tools run-criterion run-plain run-checks all-packages
+.PHONY: api-list test soak test-variants test-tools run-criterion run-plain run-checks all-packages
 
 test: ## run the tests, in under 3 minutes
 	@$(NEED) $(TEST_PACKAGES)
@@ -39,9 +39,12 @@ run-criterion: $(BUILD)/lull-test
 run-plain: $(BUILD)/lull-test-plain
 	$(if $(EMULATOR),LULL_TEST_EMULATED=1) $(LIMIT) $(EMULATOR) $< $(ARGS)
 
-CHECKS := symbols no-syscalls spin-variable size
+CHECKS := symbols no-syscalls spin-variable size examples bare api
 run-checks: all
 	$(call check,$(CHECKS))
+
+api-list: all ## record the public API and object sizes in tests/checks/api.txt, after an addition
+	CC='$(CC)' python3 tests/checks/list_api.py $(BUILD) >$(BUILD)/api.txt && mv $(BUILD)/api.txt tests/checks/api.txt
 
 all-packages:
 	@$(NEED) $(ALL_PACKAGES)
@@ -55,8 +58,8 @@ VARIANT_aarch64 := $(CROSS) CFLAGS='-O2 -Werror' EMULATOR='qemu-aarch64 -cpu cor
 VARIANT_aarch64-lse := $(CROSS) CFLAGS='-O2 -Werror -march=armv8.1-a' EMULATOR='qemu-aarch64 -cpu neoverse-n1'
 
 CHECKS_musl := conformance
-CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance drop-in
-CHECKS_aarch64-lse := symbols no-syscalls instructions
+CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance drop-in bare api
+CHECKS_aarch64-lse := symbols no-syscalls instructions bare
 
 export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0 allocator_may_return_null=1
 export ASAN_OPTIONS := detect_stack_use_after_return=1 allocator_may_return_null=1
@@ -72,7 +75,7 @@ $(VARIANTS:%=test-%): test-%: all-packages
 
 test-tools: all-packages perf-build ## check installing, users' sanitizers, the watchdog and the harness
 	@$(SUBMAKE) all $(BUILD)/lull-test-plain
-	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in real-programs plugin)
+	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in real-programs plugin perf-report documented)
 
 MINUTES ?= 10
 soak: all-packages ## stress and simulate from new seeds for MINUTES (default 10)

@@ -18,7 +18,9 @@
 #define LULL_API extern __attribute__((visibility("default")))
 #endif
 
+#ifndef LULL_INLINE /* callable.c makes exported copies */
 #define LULL_INLINE static inline __attribute__((unused))
+#endif
 
 #define LULL_IMPL_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define LULL_IMPL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)

@@ -6,10 +6,11 @@
  * - A spin that ends its wait earns credit. One that fails is charged its whole length.
  * - A history in debt rests: it sleeps at once for a number of waits that quadruples with each relapse, up to
  * 1024.
- * - Only short waits count the rest down, so an idle thread never spins at all. One that ends before the thread
- *   is even asleep shows that the partner is running, and ends the rest.
- * - The probe after a rest lasts twice as long as the longest recent sleeping wait. That covers a partner's wake-up, so a
- *   sleeping pair finds its way back to spinning, and it is small on one CPU, where it cannot succeed.
+ * - Only short waits count the rest down, so an idle thread never spins at all. One that ends before the
+ * thread is even asleep shows that the partner is running, and ends the rest.
+ * - The probe after a rest lasts twice as long as the longest recent sleeping wait. That covers a partner's
+ * wake-up, so a sleeping pair finds its way back to spinning, and it is small on one CPU, where it cannot
+ * succeed.
  * - A thread that loses its CPU in mid-spin has company there. For a while after, only spins shorter than a
  *   context switch earn anything. */
 #include "spinner.h"
@@ -21,7 +22,7 @@ enum {
     MIN_PROBE_NS = 2000,
     MAX_PROBE_NS = 50000,
     PROBE_DECAY = 16,
-    NO_SWITCH_NS = 1000, /* too short for the thread to have left its CPU and come back */
+    NO_SWITCH_NS = 1000,    /* too short for the thread to have left its CPU and come back */
     SHORT_WAIT_NS = 100000, /* the longest sleeping wait worth a probe; it includes two wake-ups */
     MAX_EARNED_NS = 30000,  /* the longest spin that credit buys; above a sleeper's wake-up time */
     MAX_GAIN_NS = 5000,     /* about the CPU time of one sleep and wake */

@@ -1,18 +1,46 @@
 #!/bin/sh
-# The installed library builds the README's example as strict C and C++, static and shared.
+# Installs from the tarball and from a git clone, deletes the source, and builds consumers in every way; then uninstalls.
 . tests/checks/common.sh
-prefix=$scratch/prefix
-make -s install BUILD="$scratch/build" DESTDIR="$scratch/stage" PREFIX="$prefix"
-mv "$scratch/stage$prefix" "$prefix"
-export PKG_CONFIG_PATH="$prefix/lib/pkgconfig" LD_LIBRARY_PATH="$prefix/lib"
+project=$PWD
+jobs=$(nproc)
+strict="-Wall -Wextra -Wpedantic -Werror"
 
-# shellcheck disable=SC2016
-sed -n '/^```c$/,/^```$/p' README.md | sed '/^```/d' >"$scratch/example.c"
-for compiler in "gcc -std=c11" "clang -std=c11" "g++ -std=c++17 -xc++" "clang++ -std=c++17 -xc++"; do
+make -s dist BUILD="$scratch" >/dev/null
+tar -xzf "$scratch"/lull-*.tar.gz -C "$scratch"
+mv "$scratch"/lull-*/ "$scratch/tarball"
+make -s -j"$jobs" -C "$scratch/tarball" install DESTDIR="$scratch/stage" PREFIX="$scratch/glibc" >/dev/null
+mv "$scratch/stage$scratch/glibc" "$scratch/glibc"
+if [ -e .git ]; then git clone -q . "$scratch/clone"; else cp -r "$scratch/tarball" "$scratch/clone"; fi
+make -s -j"$jobs" -C "$scratch/clone" install CC=musl-gcc PREFIX="$scratch/musl" >/dev/null
+rm -rf "$scratch/tarball" "$scratch/clone"
+cd "$scratch"
+
+# consume PREFIX COMPILER
+consume() {
+    export PKG_CONFIG_PATH="$scratch/$1/lib/pkgconfig" LD_LIBRARY_PATH="$scratch/$1/lib"
     for linking in "" -static; do
         # shellcheck disable=SC2046,SC2086
-        $compiler -Wall -Wextra -Wpedantic -Werror $linking -pthread "$scratch/example.c" \
-            $(pkg-config --cflags --libs lull) -o "$scratch/example"
-        expect "$compiler $linking" "$("$scratch/example")" 42
+        $2 $strict -O2 $linking -pthread "$project/tests/programs/consumer.c" $(pkg-config --cflags --libs lull) -o consumer
+        expect "$2 $linking" "$(./consumer)" "$(pkg-config --modversion lull)"
     done
+}
+consume musl "musl-gcc -std=c11"
+for compiler in "gcc -std=c11" "clang -std=c11" "g++ -std=c++17 -xc++" "clang++ -std=c++17 -xc++"; do
+    consume glibc "$compiler"
 done
+readelf -d glibc/lib/liblull.so | grep -q 'SONAME.*liblull.so.0' || fail "no soname"
+python3 -c '
+import ctypes
+lull, flag = ctypes.CDLL("liblull.so"), ctypes.c_uint32()
+lull.lull_flag2_set(ctypes.byref(flag), True)
+assert lull.lull_flag2_wait_until_try(ctypes.byref(flag), True) == 0 != lull.lull_flag2_wait_until_try(ctypes.byref(flag), False)
+' || fail "the callable copies"
+
+unset LD_LIBRARY_PATH
+cmake -S "$project/tests/programs" -B cmake -DCMAKE_PREFIX_PATH="$scratch/glibc" >/dev/null
+cmake --build cmake >/dev/null
+for program in with_lull with_static with_bare; do cmake/$program >/dev/null || fail "CMake: $program"; done
+LULL_STATS=1 cmake/with_pthread 2>&1 | grep -q '4 waits served' || fail "CMake: the drop-in"
+
+make -s -C "$project" uninstall PREFIX="$scratch/glibc"
+expect "left by uninstall" "$(find glibc ! -type d)" ""

@@ -1,7 +1,7 @@
 # shellcheck shell=sh
 # Sourced by the drop-in's checks. Installs the build under $scratch.
 . tests/checks/common.sh
-make -s install BUILD="$BUILD" CC="$CC" PREFIX="$scratch"
+make -s install BUILD="$BUILD" CC="$CC" PREFIX="$scratch" >/dev/null
 preload=$scratch/lib/liblull-pthread.so
 # shellcheck disable=SC2034
 relink=$(PKG_CONFIG_PATH="$scratch/lib/pkgconfig" pkg-config --libs lull-pthread)

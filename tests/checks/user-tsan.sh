@@ -1,7 +1,7 @@
 #!/bin/sh
 # A user's ThreadSanitizer build against the ordinary installed library is silent, and still reports a real race.
 . tests/checks/common.sh
-make -s install BUILD="$BUILD" PREFIX="$scratch"
+make -s install BUILD="$BUILD" PREFIX="$scratch" >/dev/null
 export LD_LIBRARY_PATH="$scratch/lib" TSAN_OPTIONS="exitcode=66 atexit_sleep_ms=0 allocator_may_return_null=1"
 
 for compiler in gcc clang; do

@@ -1,7 +1,7 @@
 # The simulator. It is always built with the host's gcc, whose instrumentation engine/hooks.c expects.
 
 SIM_SCENARIOS ?= $(wildcard tests/sim/scenarios/*.c)
-SIM_SOURCES := $(filter-out kernel_if/clock.c kernel_if/report.c,$(LIB_SOURCES)) prims/posix/shared_cond.c tests/common/blockers.c $(SIM_SCENARIOS)
+SIM_SOURCES := $(filter-out kernel_if/clock.c kernel_if/report.c prims/callable.c,$(LIB_SOURCES)) prims/posix/shared_cond.c tests/common/blockers.c $(SIM_SCENARIOS)
 SIM_FLAGS := -Iprims -DLULL_ARCH_PORT='"../tests/sim/engine/port.h"' -include tests/sim/engine/port.h
 SIM_COMPILE = gcc $(BASE_FLAGS) $(SIM_FLAGS) -g -fno-pie $(filter -Werror,$(CFLAGS)) -MMD -MP -c $< -o $@
 

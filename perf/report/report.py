@@ -1,0 +1,116 @@
+"""Usage: report.py LULL-PERF FOLDER [FLAG]...
+
+Measures, and writes FOLDER/report.html, which stands alone; also its plots, and its tables as results.md. The flags go to lull-perf's standard run.
+"""
+
+import base64
+import html
+import json
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import plots
+from plots import Row
+
+GAPS_US = (1, 3, 10, 15, 20, 30, 50, 100, 300, 1000)
+Table = list[list[str]]
+
+
+def measure(program: str, *flags: str) -> Any:
+    run = subprocess.run([program, "--format", "json", *flags], stdout=subprocess.PIPE, text=True)
+    if run.returncode != 0 or not run.stdout.startswith("{"):
+        print(run.stdout, end="")
+        sys.exit(run.returncode)
+    return json.loads(run.stdout)
+
+
+def placement(row: Row) -> str:
+    return f"{row['threads']} on {row['cpus']}" + ("" if row["pinned"] else ", unpinned") + (", hog" if row["hog"] else "")
+
+
+def duration(ns: float) -> str:
+    scale, unit = (1e6, "ms") if ns >= 999.5e3 else (1e3, "µs") if ns >= 999.5 else (1, "ns")
+    return f"{ns / scale:.3g} {unit}"
+
+
+def ratios(rows: list[Row], kind: str) -> list[tuple[Row, Row]]:
+    return [(row, ratio) for row in rows for ratio in row["ratios"] if ratio["kind"] == kind]
+
+
+def ratio_table(pairs: list[tuple[Row, Row]]) -> Table:
+    table = [["Scenario", "Threads on CPUs", "Side", "Figure", "Reference", "Ratio", "Limit"]]
+    for row, ratio in pairs:
+        own, other = (duration(next(side for side in row["sides"] if side["side"] == ratio[role])[ratio["metric"] + "_ns"]) for role in ("side", "reference"))
+        limit = "" if ratio["limit"] is None else f"{ratio['limit']:g}" + ("" if ratio["met"] else " MISSED")
+        table.append([row["scenario"], placement(row), ratio["side"], f"{ratio['metric']} {own}", f"{ratio['reference']} {other}", f"{ratio['ratio']:.3g}", limit])
+    return table
+
+
+def rcu_table(rows: list[Row]) -> Table:
+    names = ["lull-rcu", "urcu-memb", "urcu-bp", "urcu-qsbr", "rwlock"]
+    table = [["Scenario", "Threads on CPUs", *names]]
+    for row in (row for row in rows if row["scenario"].startswith("rcu-")):
+        sides = {side["side"]: side for side in row["sides"]}
+        table.append([row["scenario"], placement(row), *(duration(sides[name]["time_ns"]) if name in sides else "" for name in names)])
+        if any(side["backlog"] for side in row["sides"]):
+            table.append(["peak backlog", placement(row), *(f"{sides[name]['backlog']:,.0f}" if name in sides else "" for name in names)])
+    return table
+
+
+def sections(rows: list[Row]) -> list[tuple[str, str, Table]]:
+    targets, never_slower = ratios(rows, "target"), ratios(rows, "never-slower")
+    misses = [pair for pair in never_slower if not pair[1]["met"]]
+    return [
+        ("Targets", f"{sum(ratio['met'] for _, ratio in targets)} of {len(targets)} are met.", ratio_table(targets)),
+        ("Never slower", f"{len(never_slower) - len(misses)} of {len(never_slower)} ratios are within 1.1 × glibc. These are not:", ratio_table(misses)),
+        ("Other rows", "These have no target of their own.", ratio_table(ratios(rows, "shown"))),
+        ("RCU", "Time per operation, and objects waiting to be freed.", rcu_table(rows)),
+    ]
+
+
+def as_markdown(intro: str, pictures: list[Path], parts: list[tuple[str, str, Table]]) -> str:
+    text = f"# Results\n\n{intro} `make perf-docs` writes this page; [Performance](performance.md) has the method and the causes of the misses.\n"
+    for title, lead, table in parts:
+        lines = [table[0], ["---"] * len(table[0]), *table[1:]]
+        text += f"\n## {title}\n\n{lead}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return text + "\n## Plots\n" + "".join(f"\n![{picture.stem}](plots/{picture.name})\n" for picture in pictures)
+
+
+def as_html(intro: str, pictures: list[Path], parts: list[tuple[str, str, Table]]) -> str:
+    text = ("<!doctype html><meta charset=utf-8><title>lull beside its peers</title><style>body{font:15px sans-serif;max-width:900px;margin:2em auto}"
+            "img{max-width:100%}table{border-collapse:collapse;width:100%}td,th{text-align:left;padding:2px 8px;border-bottom:1px solid #ddd}"
+            f".miss{{background:#fde3d3}}</style>\n<h1>lull beside its peers</h1><p>{html.escape(intro)}\n")
+    for picture in pictures:
+        text += f'<p><img alt="{picture.stem}" src="data:image/png;base64,{base64.b64encode(picture.read_bytes()).decode()}">\n'
+    for title, lead, table in parts:
+        text += f"<h2>{title}</h2><p>{lead}<table><tr>{''.join(f'<th>{cell}' for cell in table[0])}\n"
+        for line in table[1:]:
+            text += f"<tr{' class=miss' if 'MISSED' in line[-1] else ''}>{''.join(f'<td>{html.escape(cell)}' for cell in line)}\n"
+        text += "</table>\n"
+    return text
+
+
+def main(program: str, folder: Path, flags: list[str]) -> None:
+    standard = measure(program, *flags)
+    rows, machine = standard["rows"], standard["machine"]
+    counts = ",".join(str(2**power) for power in range(1, 13) if 2**power <= 32 * int(machine["cpus"]))
+    sweep = measure(program, "--scenario", "queue,mutex", "--threads", counts, "--repeats", "3")["rows"]
+    gaps = [row | {"gap_us": gap} for gap in GAPS_US for row in measure(program, "--scenario", "service", "--threads", "2", "--gap", str(gap), "--repeats", "3")["rows"]]
+    labelled = [(f"{row['scenario']}, {placement(row)}: {ratio['side']} {ratio['metric']} / {ratio['reference']}", ratio["ratio"] / ratio["limit"]) for row, ratio in ratios(rows, "target")]
+
+    folder.mkdir(parents=True, exist_ok=True)
+    pictures = [plots.latency(folder, rows), plots.throughput(folder, sweep), plots.idle_cost(folder, gaps)]
+    pictures += [plots.targets(folder, labelled)] if labelled else []
+    intro = (f"Measured on {date.today()}. " + "; ".join(f"{name} {value}" for name, value in machine.items())
+             + ". Figures are medians of interleaved repeats. A ratio is lull's figure over the reference's, so lower is better.")
+    (folder / "report.html").write_text(as_html(intro, pictures, sections(rows)))
+    (folder / "results.md").write_text(as_markdown(intro, pictures, sections(rows)))
+    print(f"Wrote {folder / 'report.html'}")
+
+
+if len(sys.argv) < 3:
+    sys.exit(__doc__)
+main(sys.argv[1], Path(sys.argv[2]), sys.argv[3:])

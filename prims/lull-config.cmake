@@ -1,0 +1,18 @@
+# find_package(lull) gives lull::lull (shared), lull::static, lull::pthread (the drop-in) and lull::bare.
+if(NOT TARGET lull::lull)
+  get_filename_component(_lull_prefix "${CMAKE_CURRENT_LIST_DIR}/../../.." ABSOLUTE)
+
+  macro(_lull_import name kind file options)
+    add_library(lull::${name} ${kind} IMPORTED)
+    set_target_properties(lull::${name} PROPERTIES
+      IMPORTED_LOCATION "${_lull_prefix}/lib/${file}"
+      INTERFACE_INCLUDE_DIRECTORIES "${_lull_prefix}/include"
+      INTERFACE_LINK_OPTIONS "${options}")
+  endmacro()
+
+  _lull_import(lull SHARED liblull.so "")
+  _lull_import(static STATIC liblull.a "")
+  _lull_import(pthread STATIC liblull-pthread.a "-pthread;-Wl,-u,lull_impl_pthread_linked")
+  _lull_import(bare STATIC liblull-bare.a "-nostdlib;-static;-Wl,-u,_start")
+  unset(_lull_prefix)
+endif()
