@@ -9,10 +9,13 @@
 #ifndef LULL_H
 #define LULL_H
 
-/** The release, as numbers for the preprocessor and as text. */
+/** The first number of the release. */
 #define LULL_VERSION_MAJOR 0
+/** Its second number. */
 #define LULL_VERSION_MINOR 1
+/** Its third number. */
 #define LULL_VERSION_PATCH 0
+/** The release as text. */
 #define LULL_VERSION "0.1.0"
 
 #include "base/allocator.h"
