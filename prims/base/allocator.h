@@ -16,6 +16,7 @@ typedef struct lull_allocator {
 } lull_allocator;
 
 /* Internal. These are inline because malloc may set errno, which the library itself cannot reach to restore.
+ * Clang believes that it never does, hence the volatile.
  */
 #ifdef LULL_BUILDING_LIBRARY
 #define LULL_IMPL_KEEPING_ERRNO(statement) statement
@@ -23,7 +24,7 @@ typedef struct lull_allocator {
 #define LULL_IMPL_KEEPING_ERRNO(statement) \
     const int saved_errno = errno;         \
     statement;                             \
-    errno = saved_errno
+    *(volatile int *)&errno = saved_errno
 #endif
 
 static inline __attribute__((unused)) void *lull_impl_malloc(size_t size, void *context)

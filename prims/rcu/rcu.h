@@ -8,7 +8,12 @@
 
 /* Internal. */
 LULL_API lull_rcu_domain lull_impl_rcu_default;
+#ifdef __clang_analyzer__ /* which takes a pointer that becomes a number for a leak */
+uintptr_t lull_impl_rcu_escape(void *value);
+#define LULL_IMPL_RCU_WORD(pointer, value) lull_impl_rcu_escape((void *)(value))
+#else
 #define LULL_IMPL_RCU_WORD(pointer, value) ((uintptr_t)(1 ? (value) : (pointer))) /* checks their types */
+#endif
 
 /** Reads the shared pointer variable `pointer`. The object lasts until the read section ends. Acquires from
  * the assign or exchange that stored it. */

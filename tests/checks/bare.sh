@@ -15,7 +15,7 @@ compile="$CC -std=c11 -D_GNU_SOURCE -O2"
     LULL_SPIN=7 $EMULATOR "$scratch/runtime" >"$scratch/output" || fail "bare_runtime.c, line $?"
     expect "the destructor" "$(cat "$scratch/output")" destructed
     status=0
-    (cd "$scratch" && $EMULATOR ./runtime overflow) 2>/dev/null || status=$?
+    sh -c "cd $scratch && $EMULATOR ./runtime overflow; exit \$?" 2>/dev/null || status=$?
     expect "status of a stack overflow" $status 139
 
     if $compile -static -I"$scratch/include" docs/examples/bare.c "$scratch/lib/liblull-bare.a" -o "$scratch/mixed" 2>"$scratch/errors"; then
@@ -29,4 +29,4 @@ LULL_SPIN=7 strace -o "$scratch/trace" "$scratch/runtime" >/dev/null
 expect "clock calls that missed the vDSO" "$(grep -c 'clock_gettime(CLOCK' "$scratch/trace")" 0
 expect "stacks freed" "$(grep -c '^munmap(.*, 11[0-9]\{5\})' "$scratch/trace")" 100
 $compile -nostartfiles -I"$scratch/include" docs/examples/bare.c "$scratch/lib/liblull-bare.a" -o "$scratch/mixed"
-"$scratch/mixed" 2>&1 | grep -q 'must be linked with -nostdlib -static' || fail "it ran beside a dynamic libc"
+sh -c "cd $scratch && ./mixed; exit" 2>&1 | grep -q 'must be linked with -nostdlib -static' || fail "it ran beside a dynamic libc"

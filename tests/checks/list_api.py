@@ -34,7 +34,7 @@ def functions() -> list[str]:
     with tempfile.NamedTemporaryFile("r") as listing:
         compile_text("", "-fsyntax-only", "-aux-info", listing.name)
         found = re.findall(r"\*/ (?:extern|static) ((?:[\w ]+[ *])(lull_\w+) \([^;]*\));", listing.read())
-    return [f"function {prototype}" for prototype, name in sorted(set(found), key=lambda pair: pair[1]) if public([name])]
+    return [f"function {prototype}" for prototype, name in sorted(set(found), key=lambda pair: str(pair[1])) if public([name])]
 
 
 def types(code: str) -> list[str]:

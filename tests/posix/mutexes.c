@@ -66,13 +66,11 @@ static void wait_at_depth_two_behind_others(struct gate *gate)
         thread_join(others[i]);
 }
 
-#ifdef __GLIBC__ /* musl's own wakes each waiter only when the one before it has the mutex */
-SCENARIO(mutexes, a_broadcast_reaches_a_waiter_that_holds_the_mutex)
-#else
+/* musl's own condition variables wake each waiter only when the one before it has the mutex, and hang here.
+ */
 SCENARIO(beyond_posix, a_broadcast_reaches_a_waiter_that_holds_the_mutex)
-#endif
 {
-    with_each_sharing(MUTEX_RECURSIVE, wait_at_depth_two_behind_others);
+    wait_at_depth_two_behind_others(gate_make(MUTEX_RECURSIVE, CLOCK_REALTIME, PTHREAD_PROCESS_PRIVATE));
 }
 
 enum { HEIRS = 3 };

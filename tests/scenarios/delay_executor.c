@@ -74,8 +74,8 @@ SCENARIO(delay_executor, reports_refused_and_dropped_tasks_and_shuts_down_from_a
 {
     init_with((lull_executor){refuse_b, NULL});
     (void)schedule('e', LULL_FOREVER);
-    for (char letter = 'a'; letter <= 'c'; letter++)
-        (void)schedule(letter, 0);
+    for (const char *letter = "abc"; *letter != '\0'; letter++)
+        (void)schedule(*letter, 0);
     CHECK_EQ(lull_delay_executor_schedule(&executor, shut_down, NULL, 0, NULL), 0);
     (void)schedule('d', 0);
     lull_delay_executor_run(&executor);

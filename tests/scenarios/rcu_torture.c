@@ -49,7 +49,7 @@ static void read_or_update(struct stresser *self)
                (action == 0 ? lull_rcu_domain_synchronize_timed
                             : lull_rcu_domain_barrier_timed)(domain, stress_deadline(self)) != 0)
             continue;
-        if (action < 2)
+        if (action < 2 && old != NULL)
             poison_and_free(&old->head);
         else if (action == 32)
             (void)lull_rcu_domain_poll(domain);

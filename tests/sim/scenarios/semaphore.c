@@ -45,14 +45,15 @@ SIM_SCENARIO(semaphore, a_starving_waiter_is_handed_a_unit, 2)
 {
     sim_spawn(acquire, NULL);
     sim_settle();
+    int spare = 0; /* units released, less those taken back */
     for (int round = 0; !sim_has_finished(1); round++) {
         SIM_CHECK(round < (sim_counts().deviations == 0 ? 3 : 6));
         sim_advance(2 * LULL_MILLISECOND);
         release((void *)1);
-        (void)lull_semaphore_acquire_try(&semaphore);
+        spare += lull_semaphore_acquire_try(&semaphore) != 0;
         sim_settle();
     }
-    SIM_CHECK(lull_semaphore_get(&semaphore) == 0);
+    SIM_CHECK(spare == 1 && lull_semaphore_get(&semaphore) == 0);
 }
 
 static int entries;
