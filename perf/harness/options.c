@@ -25,7 +25,7 @@ static const char usage[] =
     "  --list               list the scenarios and their sides\n"
     "  --rows WHICH         all (default), targets or never-slower\n"
     "  --duration MS        milliseconds that each sample measures (default 25 for targets, else 12)\n"
-    "  --repeats N          interleaved samples of each side (default 3, or 11 where a ratio is near its "
+    "  --repeats N          interleaved samples of each side (default 3, or 9 where a ratio is near its "
     "limit)\n"
     "  --gap US             microseconds of work per request in the service scenario (default 12)\n"
     "  --format FORMAT      text (default), csv or json; progress goes to standard error\n"

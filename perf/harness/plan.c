@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define NEVER_SLOWER_LIMIT 1.1
-enum { TARGET_MS = 25, OTHER_MS = 12, MIN_REPEATS = 3, MAX_REPEATS = 11, GAP_US = 12 };
+enum { TARGET_MS = 25, OTHER_MS = 12, MIN_REPEATS = 3, MAX_REPEATS = 9, GAP_US = 12 };
 
 int side_index(const struct workload *workload, const char *name)
 {

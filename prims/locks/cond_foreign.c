@@ -29,6 +29,17 @@ int lull_foreign_relock(const lull_foreign_wait *wait)
     return result;
 }
 
+void lull_foreign_sleep(const lull_foreign_wait *wait, const lull_spinner *spinner, bool signalled,
+                        void (*block)(void *state), void (*on_cancel)(void *state), void *state)
+{
+    if (signalled) {
+        LULL_TALLY(wait, spun);
+    } else if (!spinner->expired) {
+        LULL_TALLY(wait, slept);
+        wait->calls->sleep(block, on_cancel, state);
+    }
+}
+
 /* Wakes the rest of a broadcast's waiters at a moment when neither the broadcaster nor this thread holds the
  * lock. */
 static void relay(const struct state *state)
@@ -76,12 +87,7 @@ int lull_cond_wait_foreign(lull_cond *cond, const lull_foreign_wait *wait)
     lull_spinner spinner;
     lull_spinner_begin(&spinner, cond, LULL_WAIT_EVENT, wait->deadline);
     state.token = lull_park_spin(&state.waiter.base.node.parker, &spinner);
-    if (state.token != LULL_TOKEN_NONE) {
-        LULL_TALLY(wait, spun);
-    } else if (!spinner.expired) {
-        LULL_TALLY(wait, slept);
-        wait->calls->sleep(block, on_cancel, &state);
-    }
+    lull_foreign_sleep(wait, &spinner, state.token != LULL_TOKEN_NONE, block, on_cancel, &state);
     if (state.token == LULL_TOKEN_NONE)
         state.token = lull_cond_withdraw(cond, &state.waiter);
     lull_spinner_end(&spinner, state.token != LULL_TOKEN_NONE);

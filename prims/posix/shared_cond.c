@@ -160,12 +160,7 @@ int lull_shared_cond_wait(lull_shared_cond *cond, const lull_foreign_wait *wait)
     bool signalled = false;
     while (!signalled && lull_spinner_again(&spinner))
         signalled = !span_has(blocked_span(cond), state.ticket);
-    if (signalled) {
-        LULL_TALLY(wait, spun);
-    } else if (!spinner.expired) {
-        LULL_TALLY(wait, slept);
-        wait->calls->sleep(block, on_cancel, &state);
-    }
+    lull_foreign_sleep(wait, &spinner, signalled, block, on_cancel, &state);
     signalled = signalled || !withdraw(&state);
     leave(cond);
     lull_spinner_end(&spinner, signalled);

@@ -124,7 +124,7 @@ static bool await_work(lull_rcu_domain *domain, uint64_t *handled)
         lull_rcu_dispatch(state, true); /* what other threads' grace periods have made ready */
         bool has_stack = lull_arch_load64(&state->retired, LULL_ORDER_SEQ_CST) != 0;
         uint64_t retired = lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED);
-        if (deadline == LULL_FOREVER && (has_stack || retired != *handled))
+        if (deadline == LULL_FOREVER && (has_stack || lull_rcu_domain_pending(domain) != 0))
             deadline = lull_after(PERIOD_NS);
         if (retired / BATCH != *handled / BATCH || lull_deadline_remaining(lull_deadline_at(deadline)) == 0) {
             *handled = retired;
