@@ -9,8 +9,8 @@
 /* Internal. */
 LULL_API lull_rcu_domain lull_impl_rcu_default;
 #ifdef __clang_analyzer__ /* which takes a pointer that becomes a number for a leak */
-uintptr_t lull_impl_rcu_escape(void *value);
-#define LULL_IMPL_RCU_WORD(pointer, value) lull_impl_rcu_escape((void *)(value))
+uintptr_t lull_impl_rcu_escape(int unused, ...);
+#define LULL_IMPL_RCU_WORD(pointer, value) lull_impl_rcu_escape(0, value)
 #else
 #define LULL_IMPL_RCU_WORD(pointer, value) ((uintptr_t)(1 ? (value) : (pointer))) /* checks their types */
 #endif
