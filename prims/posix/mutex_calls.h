@@ -60,10 +60,33 @@ lull_impl_pthread_cancellable(void (*block)(void *wait), void *wait)
     (void)pthread_setcanceltype(type, &type);
 }
 
+struct lull_impl_pthread_handler {
+    void (*on_cancel)(void *wait);
+    void *wait;
+};
+
+#if defined(__GLIBC__) || !defined(__x86_64__)
+static inline void lull_impl_pthread_cancelled(void *handler)
+{
+    ((struct lull_impl_pthread_handler *)handler)
+        ->on_cancel(((struct lull_impl_pthread_handler *)handler)->wait);
+}
+#else
+/* musl 1.2.3 runs the handlers of an asynchronous cancellation on a misaligned stack. Exiting again from an
+ * aligned frame runs the program's own handlers there. */
+__attribute__((force_align_arg_pointer, unused)) static void lull_impl_pthread_cancelled(void *handler)
+{
+    ((struct lull_impl_pthread_handler *)handler)
+        ->on_cancel(((struct lull_impl_pthread_handler *)handler)->wait);
+    pthread_exit(PTHREAD_CANCELED);
+}
+#endif
+
 static inline void lull_impl_pthread_sleep(void (*block)(void *wait), void (*on_cancel)(void *wait),
                                            void *wait)
 {
-    pthread_cleanup_push(on_cancel, wait);
+    struct lull_impl_pthread_handler handler = {on_cancel, wait};
+    pthread_cleanup_push(lull_impl_pthread_cancelled, &handler);
     lull_impl_pthread_cancellable(block, wait);
     pthread_cleanup_pop(0);
 }

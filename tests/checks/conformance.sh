@@ -16,7 +16,7 @@ cp "$scratch/libc" "$scratch/preloaded"
 run libc "$scratch/libc" waking timing mutexes cancelling
 expect "statistics from plain libc" "$(served)" ""
 for way in preloaded dynamic static; do
-    run $way "$scratch/$way" >"$scratch/output"
+    (run $way "$scratch/$way" >"$scratch/output") || fail "$(cat "$scratch/output")"
     cat "$scratch/output"
     passed=$(sed -n 's/^\([0-9]*\) passed.*/\1/p' "$scratch/output")
     [ "$(served | grep -cvx 0)" -ge "$passed" ] || fail "$way: lull did not serve all $passed scenarios"

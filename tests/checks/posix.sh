@@ -16,7 +16,7 @@ run() {
     [ "$way" != preloaded ] || setting=LD_PRELOAD=$preload
     # shellcheck disable=SC2086
     timeout 300 ${EMULATOR:-env} ${EMULATOR:+-E} "$setting" ${EMULATOR:+-E} LULL_STATS=1 "$@" 2>"$scratch/errors" ||
-        fail "$way: $* failed: $(cat "$scratch/errors")"
+        fail "$way: $* failed: $(grep -v 'waits served' "$scratch/errors")"
 }
 
 # The number of waits that lull served in the last run, a line for each process.

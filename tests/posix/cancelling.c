@@ -5,6 +5,8 @@ static int handlers_run;
 
 static void clean_up(void *gate)
 {
+    void *volatile frame = __builtin_frame_address(0);
+    CHECK_EQ((uintptr_t)frame % 16, 0); /* or vector instructions in a handler crash */
     handlers_run++;
     gate_unlock(gate); /* which an error-checking mutex refuses unless it is held */
 }
