@@ -78,7 +78,8 @@ LULL_API int lull_delay_executor_wait_timed(lull_delay_executor *executor, lull_
 LULL_API int lull_delay_executor_wait_try(lull_delay_executor *executor);
 
 /** lull_delay_executor_close and then, unless called from this executor's own task or callback,
- * lull_delay_executor_wait. */
+ * lull_delay_executor_wait. Being a wait, it must have returned before another thread destroys the executor.
+ */
 LULL_API int lull_delay_executor_shutdown(lull_delay_executor *executor, lull_shutdown mode);
 
 /** Drops the remaining tasks, waits for the workers that are inside lull_delay_executor_run, and frees the

@@ -8,9 +8,10 @@
  * moment. Use lull_expire_map_visit to copy the value or to count a reference to it: it cannot leave during
  * the visit.
  *
- * Keys are copied, may be empty and may contain zero bytes; a null key of non-zero size, or an overflowing
- * size, is EINVAL. Every call takes the map's mutex briefly, and is as fair and orders memory as that does.
- * Every call on a map that is zeroed or destroyed returns EINVAL, false or 0, or does nothing. */
+ * Keys are copied, but must last for the whole call, so a put's key must not lie inside a value that could
+ * leave meanwhile. They may be empty and may contain zero bytes; a null key of non-zero size, or an
+ * overflowing size, is EINVAL. Every call takes the map's mutex briefly, and is as fair and orders memory as
+ * that does. Every call on a map that is zeroed or destroyed returns EINVAL, false or 0, or does nothing. */
 #ifndef LULL_CONTAINERS_EXPIRE_MAP_H
 #define LULL_CONTAINERS_EXPIRE_MAP_H
 

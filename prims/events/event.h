@@ -6,8 +6,8 @@
 
 #include "../base/deadline.h"
 
-/** Zero bytes are an event that is not set. It needs no destroy, and may be freed as soon as its waiters have
- * been released. */
+/** Zero bytes are an event that is not set. It needs no destroy, and may be freed straight after a set,
+ * though that call and the waits that were asleep have not returned. */
 typedef struct lull_event {
     uint32_t impl_state;
 } lull_event;

@@ -9,8 +9,8 @@
 /** The largest count. */
 #define LULL_LATCH_MAX UINT32_C(0x7fffffff)
 
-/** Needs lull_latch_init, and no destroy. Once it is open, and no call is yet to begin, any thread may free
- * it. */
+/** Needs lull_latch_init, and no destroy. Once it is open any thread may free it, provided that every call
+ * that has not returned is one of the arrivals that opened it, or a wait that was asleep. */
 typedef struct lull_latch {
     uint32_t impl_state;
 } lull_latch;

@@ -6,9 +6,10 @@
  * the monitor guards: not on the time, the thread or thread-local data. It must change nothing, must not use
  * the monitor, and must return.
  *
- * **Fairness.** Leaving wakes the oldest waiter whose predicate holds. A running thread may get in first, so
- * the waiter tests again; one that is woken in vain for a millisecond is then handed the monitor directly.
- * Entering is as fair as lull_mutex. */
+ * **Fairness.** Leaving wakes the oldest waiter whose predicate holds, unless a woken one is on its way in
+ * and will do that. So only a predicate that stays true is sure to be seen. A running thread may get in
+ * first, so the waiter tests again; one that is woken in vain for a millisecond is then handed the monitor
+ * directly. Entering is as fair as lull_mutex. */
 #ifndef LULL_LOCKS_MONITOR_H
 #define LULL_LOCKS_MONITOR_H
 

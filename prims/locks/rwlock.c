@@ -169,12 +169,20 @@ static void unlock_and_wake(lull_rwlock *lock, uint64_t hold)
     lull_waitq_key key = key_of(lock);
     lull_waitq *queue = lull_waitq_lock(key);
     struct succession succession = plan_succession(lock, take_census(lock, queue));
-    uint64_t state;
-    do /* Other readers may have come in since the caller looked. The change is the last touch of the lock. */
-        state = load_state(lock);
-    while (!change_state(lock, state, (state & HOLDERS) == hold ? succession.state : state - hold));
+    /* Readers may have been counted since the caller looked. The last of them to leave then does the waking;
+     * but queued readers need not wait for that. */
+    bool admits_readers =
+        hold == WRITER && succession.next != NULL && !lull_contender_of(succession.next)->writes;
+    bool wakes;
+    for (bool changed = false; !changed;) {
+        uint64_t state = load_state(lock);
+        uint64_t others = (state & HOLDERS) - hold;
+        wakes = others == 0 || admits_readers;
+        changed =
+            change_state(lock, state, wakes ? succession.state + others : state - hold); /* the last touch */
+    }
 
-    lull_waiter *woken = (state & HOLDERS) == hold ? succession.next : NULL;
+    lull_waiter *woken = wakes ? succession.next : NULL;
     if (woken != NULL && lull_contender_of(woken)->writes)
         lull_waitq_remove(queue, woken);
     else if (woken != NULL)

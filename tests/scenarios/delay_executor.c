@@ -36,9 +36,10 @@ static lull_timer schedule(char letter, lull_time due)
 SCENARIO(delay_executor, draining_runs_tasks_in_order_and_on_time)
 {
     init_with((lull_executor){NULL, NULL});
-    lull_time last = lull_after(5 * MILLISECOND);
+    lull_time now = lull_now();
+    lull_time last = now + 5 * MILLISECOND;
     (void)schedule('d', last);
-    (void)schedule('b', lull_now()); /* due at once, but after the overdue one */
+    (void)schedule('b', now); /* due at once, but after the overdue one */
     lull_timer overdue = schedule('a', 0);
     CHECK_EQ(lull_delay_executor_cancel(&executor, schedule('x', 0)), 0);
     CHECK_EQ(lull_delay_executor_rearm(&executor, schedule('e', LULL_FOREVER), last), 0);

@@ -1,4 +1,5 @@
 /* RCU's calls. rcu_threads.c covers threads and fork, and rcu_torture.c the two kinds of fence. */
+#include "../../prims/rcu/domain.h"
 #include "all.h"
 
 #include <lull_posix.h>
@@ -57,7 +58,8 @@ SCENARIO(rcu, a_grace_period_waits_only_for_earlier_readers)
 {
     struct reader first;
     struct reader second;
-    CHECK_EQ(lull_rcu_poll(), 0); /* so that the retire does not poll */
+    lull_rcu_state_of(lull_rcu_default_domain())->poll_at_ticks =
+        UINT64_MAX; /* a poll would do the first half early */
     start_reader(&first, lull_rcu_default_domain());
     struct thread *updater = START_BLOCKED(retire_and_synchronize, NULL);
     start_reader(&second, lull_rcu_default_domain());

@@ -67,6 +67,20 @@ SIM_SCENARIO(rwlock, a_writers_timeout_races_the_unlock, 2)
     reader(NULL);
 }
 
+/* Another reader is counted for a moment as the writer leaves. The writer comes back as a reader, and stays
+ * until the queued one has been in. */
+SIM_SCENARIO(rwlock, a_passing_reader_does_not_strand_a_queued_one, 2)
+{
+    (void)choose_policy();
+    lull_rwlock_write_lock(&lock);
+    unsigned queued = spawn_waiter(reader, NULL);
+    sim_spawn(reader, NULL);
+    lull_rwlock_write_unlock(&lock);
+    lull_rwlock_read_lock(&lock);
+    sim_join(queued);
+    lull_rwlock_read_unlock(&lock);
+}
+
 static void reader_after_writers(void *count)
 {
     lull_rwlock_read_lock(&lock);
