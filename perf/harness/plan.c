@@ -9,7 +9,14 @@
 #include <string.h>
 
 #define NEVER_SLOWER_LIMIT 1.1
-enum { TARGET_MS = 25, OTHER_MS = 12, MIN_REPEATS = 3, MAX_REPEATS = 9, GAP_US = 12 };
+enum {
+    TARGET_MS = 15,
+    OTHER_MS = 12,
+    MIN_REPEATS = 3,
+    MAX_TARGET_REPEATS = 25,
+    MAX_REPEATS = 9,
+    GAP_US = 12
+};
 
 int side_index(const struct workload *workload, const char *name)
 {
@@ -116,7 +123,9 @@ static void add_row(struct plan *plan, const struct options *options, unsigned w
                                                 : (headline ? TARGET_MS : OTHER_MS) * LULL_MILLISECOND,
         .gap_ns = options->gap_ns > 0 ? options->gap_ns : GAP_US * LULL_MICROSECOND,
         .min_repeats = options->repeats > 0 ? options->repeats : MIN_REPEATS,
-        .max_repeats = options->repeats > 0 ? options->repeats : MAX_REPEATS,
+        .max_repeats = options->repeats > 0 ? options->repeats
+                       : headline           ? MAX_TARGET_REPEATS
+                                            : MAX_REPEATS,
     };
     if (!choose_sides(&row, options, headline))
         return;

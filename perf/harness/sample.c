@@ -77,8 +77,7 @@ static struct reading read_counters(const struct worker *workers, unsigned threa
 {
     struct reading reading = {0};
     for (unsigned i = 0; i < threads; i++)
-        reading.cpu_ns +=
-            workers[i].cpu_is_excluded ? 0 : clock_ns(workers[i].cpu_clock) - workers[i].excluded_cpu_ns;
+        reading.cpu_ns += clock_ns(workers[i].cpu_clock) - workers[i].excluded_cpu_ns;
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     reading.switches = usage.ru_nvcsw + usage.ru_nivcsw;

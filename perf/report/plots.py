@@ -7,7 +7,7 @@ from typing import Any
 Row = dict[str, Any]
 Series = dict[str, list[tuple[float, float]]]
 
-PEER_COLOURS = {"floor": "#000000", "glibc": "#999999", "nsync": "#b8860b"}
+PEER_COLOURS = {"floor": "#000000", "glibc": "#999999", "glibc-adaptive": "#555555", "nsync": "#b8860b"}
 LULL_COLOURS = ["#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"]
 STYLE = "set border 3; set tics nomirror; set grid lc rgb '#dddddd'; set key noenhanced outside right top; set title font ',14'\n"
 
@@ -54,15 +54,15 @@ def throughput(folder: Path, rows: list[Row]) -> Path:
 
 def idle_cost(folder: Path, rows: list[Row]) -> Path:
     series = {name: [(x, y / 1000) for x, y in points] for name, points in by_side(rows, "gap_us", "cpu_ns").items()}
-    script = ("set title 'CPU time of a waiting thread (lower is better)'; set logscale x; set yrange [0:]\n"
-              "set xlabel 'idle gap, microseconds'; set ylabel 'microseconds of CPU per wait'\n")
+    script = ("set title 'CPU time spent waiting and waking (lower is better)'; set logscale x; set yrange [0:]\n"
+              "set xlabel 'idle gap, microseconds'; set ylabel 'microseconds of CPU per request, both threads'\n")
     return draw(folder / "idle.png", script + lines(series))
 
 
 def targets(folder: Path, labelled: list[tuple[str, float]]) -> Path:
     """Each bar is a ratio over its limit."""
     data = "".join(f'{-i} {value} {0x0072B2 if value <= 1 else 0xD55E00} "{label}"\n' for i, (label, value) in enumerate(labelled))
-    script = (f"set title 'Each ratio over its limit (left of the line is met)'; unset key; set xrange [0:*<3]; set yrange [{-len(labelled)}:1]\n"
+    script = (f"set title 'Ratio over its limit; 1 or less is met'; unset key; set xrange [0:*<3]; set yrange [{-len(labelled)}:1]\n"
               "set ytics font ',9' scale 0; set style fill solid noborder; set arrow from 1, graph 0 to 1, graph 1 nohead lw 2 front\n"
               f"plot '-' using 2:1:(0):2:($1-0.35):($1+0.35):3:ytic(4) with boxxyerror lc rgb variable\n{data}e\n")
     return draw(folder / "targets.png", script, height=100 + 18 * len(labelled))

@@ -1,34 +1,34 @@
 /* Round trips in which the server has work to do, which is where spinning can cost more than it saves. The
- * CPU time is the waiting client's alone. */
+ * steady workload leaves that work out of its CPU time. */
 #include "channel.h"
 
 enum { PHASE_REQUESTS = 64, SHORT_STEPS = 500, MEDIUM_STEPS = 15000, LONG_STEPS = 150000 };
 
 static double steps_per_ns;
 
-static unsigned steady_steps(uint64_t request)
+static void serve_steadily(struct worker *worker)
 {
-    (void)request;
-    return (unsigned)((double)sample_gap_ns * steps_per_ns);
+    int64_t before = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    (void)compute(0, (unsigned)((double)sample_gap_ns * steps_per_ns));
+    worker->excluded_cpu_ns += clock_ns(CLOCK_THREAD_CPUTIME_ID) - before;
 }
 
 /* The load changes phase: quick requests, then a mix with a long tail. */
-static unsigned uneven_steps(uint64_t request)
+static void serve_unevenly(struct worker *worker)
 {
-    uint64_t draw = compute(request, 2) >> 58;
-    if (request / PHASE_REQUESTS % 2 == 0 || draw < 40)
-        return SHORT_STEPS;
-    return draw < 60 ? MEDIUM_STEPS : LONG_STEPS;
+    uint64_t request = worker->checksum;
+    uint64_t draw = request / PHASE_REQUESTS % 2 == 0 ? 0 : compute(request, 2) >> 58;
+    (void)compute(0, draw < 40 ? SHORT_STEPS : draw < 60 ? MEDIUM_STEPS : LONG_STEPS);
 }
 
-static void run(struct worker *worker, unsigned (*steps_for)(uint64_t request))
+static void run(struct worker *worker, void (*serve)(struct worker *worker))
 {
     struct channel *channel = channel_of(worker);
     enum library library = worker->library;
     if (worker->index % 2 == SERVER) {
-        worker->cpu_is_excluded = true;
         while (channel_await_request(channel, BY_COND, library)) {
-            (void)compute(0, steps_for(worker->checksum++));
+            serve(worker);
+            worker->checksum++;
             channel_pass(channel, BY_COND, library, CLIENT);
         }
         return;
@@ -42,12 +42,12 @@ static void run(struct worker *worker, unsigned (*steps_for)(uint64_t request))
 
 static void run_steady(struct worker *worker)
 {
-    run(worker, steady_steps);
+    run(worker, serve_steadily);
 }
 
 static void run_uneven(struct worker *worker)
 {
-    run(worker, uneven_steps);
+    run(worker, serve_unevenly);
 }
 
 static void prepare_steady(enum library library, unsigned threads)

@@ -44,7 +44,7 @@ enum metric {
 struct worker {
     OWN_LINES _Atomic uint64_t operations;
     _Atomic int64_t excluded_cpu_ns; /* spent on pacing, not on the operation */
-    atomic_bool cpu_is_excluded;
+
     clockid_t cpu_clock;
     unsigned index;
     unsigned threads;

@@ -84,9 +84,10 @@ static void take(lull_delays *delays, struct node *node, void *item)
 
 void lull_delays_take_first(lull_delays *delays, void *item)
 {
-    take(delays,
-         (struct node *)((char *)delays->schedule.heap.entries[0].timer - offsetof(struct node, timer)),
-         item);
+    take(
+        delays,
+        (struct node *)((char *)lull_timer_heap_first(&delays->schedule.heap) - offsetof(struct node, timer)),
+        item);
 }
 
 static int pop(lull_delay_queue *queue, void *item, const lull_time *deadline)

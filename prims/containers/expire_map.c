@@ -83,8 +83,8 @@ static struct entry *unlink_expired(expiries *self)
 {
     if (!has_passed(lull_timer_heap_first_due(&self->schedule.heap)))
         return NULL;
-    return unlink_entry(
-        self, (struct entry *)((char *)self->schedule.heap.entries[0].timer - offsetof(struct entry, timer)));
+    return unlink_entry(self, (struct entry *)((char *)lull_timer_heap_first(&self->schedule.heap) -
+                                               offsetof(struct entry, timer)));
 }
 
 static void report(const expiries *self, const void *key, size_t key_size, void *value,

@@ -18,6 +18,7 @@ typedef struct lull_timer_heap {
         lull_heap_timer *timer;
     } * entries;
     size_t count;
+    bool root_is_vacant; /* then `entries` holds one more than `count` */
     size_t capacity;
     uint64_t next_order;
 } lull_timer_heap;
@@ -39,10 +40,10 @@ static inline lull_time lull_timer_heap_due(const lull_timer_heap *heap, const l
     return timer->place != 0 ? heap->entries[timer->place - 1].due : LULL_FOREVER;
 }
 
+/* The earliest timer. The heap must not be empty. */
+lull_heap_timer *lull_timer_heap_first(lull_timer_heap *heap);
+
 /* LULL_FOREVER if the heap is empty. */
-static inline lull_time lull_timer_heap_first_due(const lull_timer_heap *heap)
-{
-    return heap->count > 0 ? heap->entries[0].due : LULL_FOREVER;
-}
+lull_time lull_timer_heap_first_due(const lull_timer_heap *heap);
 
 #endif

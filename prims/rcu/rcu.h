@@ -49,18 +49,15 @@ LULL_INLINE lull_rcu_domain *lull_rcu_default_domain(void)
 /** Begins a read section. */
 LULL_INLINE void lull_rcu_read_lock(void)
 {
-    lull_impl_rcu_slot *slot = lull_impl_rcu_slots.for_default;
-    if (LULL_IMPL_LIKELY(slot))
-        lull_impl_rcu_enter(slot, &lull_impl_rcu_default.impl_words[LULL_IMPL_RCU_VERSION_WORD]);
-    else
+    const uint64_t *version = &lull_impl_rcu_default.impl_words[LULL_IMPL_RCU_VERSION_WORD];
+    if (LULL_IMPL_UNLIKELY(!lull_impl_rcu_enter(lull_impl_rcu_slots.for_default, version)))
         lull_impl_rcu_lock(&lull_impl_rcu_default);
 }
 
 /** Ends a read section. */
 LULL_INLINE void lull_rcu_read_unlock(void)
 {
-    lull_impl_rcu_slot *slot = lull_impl_rcu_slots.for_default;
-    if (LULL_IMPL_UNLIKELY(!slot || !lull_impl_rcu_leave(slot, false)))
+    if (LULL_IMPL_UNLIKELY(!lull_impl_rcu_leave(lull_impl_rcu_slots.for_default, false)))
         lull_impl_rcu_unlock(&lull_impl_rcu_default);
 }
 

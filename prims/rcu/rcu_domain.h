@@ -33,8 +33,8 @@ enum { LULL_IMPL_RCU_VERSION_WORD = 7 };
 LULL_INLINE void lull_rcu_domain_read_lock(lull_rcu_domain *domain)
 {
     lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
-    if (LULL_IMPL_LIKELY(slot && lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED) == (uintptr_t)domain))
-        lull_impl_rcu_enter(slot, &domain->impl_words[LULL_IMPL_RCU_VERSION_WORD]);
+    if (LULL_IMPL_LIKELY(lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED) == (uintptr_t)domain))
+        (void)lull_impl_rcu_enter(slot, &domain->impl_words[LULL_IMPL_RCU_VERSION_WORD]);
     else
         lull_impl_rcu_lock(domain);
 }
@@ -45,8 +45,7 @@ LULL_INLINE void lull_rcu_domain_read_lock(lull_rcu_domain *domain)
 LULL_INLINE void lull_rcu_domain_read_unlock(lull_rcu_domain *domain)
 {
     lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
-    if (LULL_IMPL_UNLIKELY(!slot ||
-                           lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED) != (uintptr_t)domain ||
+    if (LULL_IMPL_UNLIKELY(lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED) != (uintptr_t)domain ||
                            !lull_impl_rcu_leave(slot, false)))
         lull_impl_rcu_unlock(domain);
 }

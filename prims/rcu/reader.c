@@ -5,7 +5,8 @@
 #include "domain.h"
 #include "registry.h"
 
-LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots;
+static lull_impl_rcu_slot stand_in = {.word = LULL_IMPL_RCU_VERSION_STEP}; /* never written */
+LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots = {&stand_in, &stand_in, NULL};
 _Alignas(LULL_ARCH_CACHE_LINE) lull_rcu_domain lull_impl_rcu_default;
 
 static uintptr_t domain_of(const lull_rcu_reader *reader)
@@ -52,7 +53,7 @@ void lull_impl_rcu_lock(lull_rcu_domain *domain)
     if (reader == NULL)
         reader = bind_reader(domain);
     bool fenced = lull_rcu_uses_fences();
-    lull_impl_rcu_enter(&reader->slot, &lull_rcu_state_of(domain)->version);
+    (void)lull_impl_rcu_enter(&reader->slot, &lull_rcu_state_of(domain)->version);
     if (fenced) {
         lull_arch_fence(LULL_ORDER_SEQ_CST); /* pairs with lull_rcu_heavy_fence */
         return;

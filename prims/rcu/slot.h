@@ -25,7 +25,8 @@ typedef struct lull_impl_rcu_slot {
     uint32_t attention;
 } lull_impl_rcu_slot;
 
-/* The first two stay null when readers need real fences, which sends every call out of line. */
+/* The first two start at a stand-in with no domain, and a word that is not 0 and yet has no depth, which
+ * sends every call out of line. They stay there when readers need real fences. */
 typedef struct lull_impl_rcu_thread_slots {
     lull_impl_rcu_slot *for_default;
     lull_impl_rcu_slot *latest;
@@ -39,13 +40,17 @@ LULL_API __attribute__((cold)) void lull_impl_rcu_lock(struct lull_rcu_domain *d
 LULL_API __attribute__((cold)) void lull_impl_rcu_unlock(struct lull_rcu_domain *domain);
 LULL_API __attribute__((cold)) void lull_impl_rcu_attend(lull_impl_rcu_slot *slot);
 
-LULL_ARCH_INLINE void lull_impl_rcu_enter(lull_impl_rcu_slot *slot, const uint64_t *version)
+/* Returns false, changing nothing, for the stand-in. */
+LULL_ARCH_INLINE bool lull_impl_rcu_enter(lull_impl_rcu_slot *slot, const uint64_t *version)
 {
     uint64_t word = lull_arch_load64(&slot->word, LULL_ORDER_RELAXED);
     if (LULL_IMPL_LIKELY(word == 0))
         word = lull_arch_load64(version, LULL_ORDER_RELAXED);
+    else if ((word & LULL_IMPL_RCU_DEPTH) == 0)
+        return false;
     lull_arch_store64(&slot->word, word + 1, LULL_ORDER_RELEASE);
     __asm__ volatile("" ::: "memory");
+    return true;
 }
 
 /* Returns false, changing nothing, outside a section. */
@@ -53,9 +58,9 @@ LULL_ARCH_INLINE bool lull_impl_rcu_leave(lull_impl_rcu_slot *slot, bool fenced)
 {
     uint64_t word = lull_arch_load64(&slot->word, LULL_ORDER_RELAXED);
     if (LULL_IMPL_UNLIKELY((word & LULL_IMPL_RCU_DEPTH) != 1)) {
-        if (word != 0)
+        if ((word & LULL_IMPL_RCU_DEPTH) != 0)
             lull_arch_store64(&slot->word, word - 1, LULL_ORDER_RELEASE);
-        return word != 0;
+        return (word & LULL_IMPL_RCU_DEPTH) != 0;
     }
     lull_arch_store64(&slot->word, 0, LULL_ORDER_RELEASE);
     __asm__ volatile("" ::: "memory");

@@ -20,6 +20,7 @@ static struct thread {
 } threads[MAX_THREADS];
 
 static _Alignas(64) char stacks[MAX_THREADS][STACK_BYTES];
+static char initial_locals[THREAD_LOCAL_BYTES];
 static ucontext_t host;
 static unsigned thread_count;
 static unsigned steps;
@@ -28,6 +29,18 @@ unsigned self;
 
 extern char locals_begin[] __asm__("__start_sim_thread_local");
 extern char locals_end[] __asm__("__stop_sim_thread_local");
+
+static size_t locals_size(void)
+{
+    return (uintptr_t)locals_end - (uintptr_t)locals_begin;
+}
+
+__attribute__((constructor)) static void remember_initial_locals(void)
+{
+    if (locals_size() > THREAD_LOCAL_BYTES)
+        __builtin_trap();
+    memcpy(initial_locals, locals_begin, locals_size());
+}
 
 bool threads_is_thread_local(const void *address)
 {
@@ -96,7 +109,7 @@ static unsigned pick_next(void)
 static void load_locals(unsigned id)
 {
     self = id;
-    memcpy(locals_begin, threads[id].locals, (uintptr_t)locals_end - (uintptr_t)locals_begin);
+    memcpy(locals_begin, threads[id].locals, locals_size());
 }
 
 static void schedule(enum state state)
@@ -108,7 +121,7 @@ static void schedule(enum state state)
     unsigned next = pick_next();
     if (next != self) {
         thread->stack_in_use = state == FINISHED ? stacks[self] + STACK_BYTES : __builtin_frame_address(0);
-        memcpy(thread->locals, locals_begin, (uintptr_t)locals_end - (uintptr_t)locals_begin);
+        memcpy(thread->locals, locals_begin, locals_size());
         load_locals(next);
         swapcontext(&thread->context, &threads[next].context);
     }
@@ -147,11 +160,12 @@ static void enter_thread(void)
 
 unsigned sim_spawn(void (*body)(void *arg), void *arg)
 {
-    if (thread_count == MAX_THREADS || (uintptr_t)locals_end - (uintptr_t)locals_begin > THREAD_LOCAL_BYTES)
-        sim_fail("too many threads or thread-local bytes for the simulator");
+    if (thread_count == MAX_THREADS)
+        sim_fail("too many threads for the simulator");
     unsigned id = thread_count++;
     struct thread *thread = &threads[id];
     *thread = (struct thread){.body = body, .arg = arg, .stack_in_use = stacks[id] + STACK_BYTES};
+    memcpy(thread->locals, initial_locals, locals_size());
     getcontext(&thread->context);
     thread->context.uc_stack = (stack_t){.ss_sp = stacks[id], .ss_size = STACK_BYTES};
     thread->context.uc_link = &host;

@@ -110,7 +110,7 @@ SIM_SCENARIO(rcu, a_reader_announces_a_stale_version, 2)
     uint64_t stale = lull_rcu_state_of(domain)->version;
     for (unsigned steps = sim_choose(2) + 1; steps > 0; steps--)
         lull_rcu_domain_synchronize(domain);
-    lull_impl_rcu_enter((lull_impl_rcu_slot *)lull_impl_rcu_slots.all, &stale);
+    (void)lull_impl_rcu_enter((lull_impl_rcu_slot *)lull_impl_rcu_slots.all, &stale);
     const struct object *object = lull_rcu_dereference(current);
     sim_spawn(replace_and_free, NULL);
     sim_settle();
