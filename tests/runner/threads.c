@@ -102,11 +102,20 @@ static uint32_t *futex_word_of(const struct thread *thread)
     return waits ? (uint32_t *)word : NULL;
 }
 
+/* A thread that has been woken, but whose CPU has yet to notice, still shows its system call; its state has
+ * changed, though. */
+static bool is_sleeping(const struct thread *thread)
+{
+    char text[TEXT_BYTES];
+    read_task_file(thread, "status", text);
+    return strstr(text, "\nState:\tS") != NULL;
+}
+
 uint32_t *thread_await_sleep(struct thread *thread)
 {
     for (;; sleep_ns(POLL_NS)) {
         uint32_t *word = futex_word_of(thread);
-        if (word != NULL)
+        if (word != NULL && is_sleeping(thread) && futex_word_of(thread) == word)
             return word;
         if (thread->finished)
             scenario_fail(__FILE__, __LINE__, "%s returned where it should block", thread->name);

@@ -60,12 +60,29 @@ SCENARIO(cond, a_later_waiter_cannot_steal_a_signal)
     thread_join(earlier);
 }
 
-static void wait_briefly(void *result)
+static int waiting;
+
+/* With no `result` to report, it has no deadline. */
+static void wait_counted(void *result)
 {
     lull_mutex_lock(&mutex);
-    returned++;
-    *(int *)result = lull_cond_wait_timed(&cond, &mutex, lull_after(MILLISECOND));
+    waiting++;
+    if (result != NULL)
+        *(int *)result = lull_cond_wait_timed(&cond, &mutex, lull_after(MILLISECOND));
+    else
+        lull_cond_wait(&cond, &mutex);
     lull_mutex_unlock(&mutex);
+}
+
+static struct thread *start_waiter(int *result, int count)
+{
+    struct thread *thread = START(wait_counted, result);
+    for (bool has_begun = false; !has_begun; lull_mutex_unlock(&mutex)) {
+        sleep_ns(20 * MICROSECOND);
+        lull_mutex_lock(&mutex);
+        has_begun = waiting == count;
+    }
+    return thread;
 }
 
 /* One signal comes at about the older waiter's deadline. Either it returns 0, or the younger one is woken. */
@@ -74,14 +91,9 @@ SCENARIO(cond, a_timeout_swallows_no_signal)
     uint64_t random = scenario_seed();
     for (int round = 0; round < 100; round++) {
         int result = -1;
-        returned = 0;
-        struct thread *timed = START(wait_briefly, &result);
-        for (bool waiting = false; !waiting; lull_mutex_unlock(&mutex)) {
-            lull_mutex_lock(&mutex);
-            waiting = returned > 0;
-        }
+        struct thread *timed = start_waiter(&result, 2 * round + 1);
         lull_time moment = lull_after(900 * MICROSECOND + random_below(&random, 300 * MICROSECOND));
-        struct thread *untimed = START_BLOCKED(wait_once, &cond);
+        struct thread *untimed = start_waiter(NULL, 2 * round + 2);
         while (lull_now() < moment)
             continue;
         lull_cond_signal(&cond);
