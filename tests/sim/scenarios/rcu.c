@@ -77,7 +77,7 @@ SIM_SCENARIO(rcu, synchronize_outlasts_a_reader, 3)
     replace_and_free(NULL);
 }
 
-SIM_SCENARIO(rcu, a_later_section_shows_the_earlier_one_over, 2)
+SIM_SCENARIO(rcu, a_later_section_shows_the_earlier_one_over, 3)
 {
     set_up(sim_choose(2));
     sim_spawn(read_twice, NULL);
