@@ -1,9 +1,12 @@
 /* A delay queue of tasks. Its mutex also guards `busy`, the threads that are working or dropping, and goes
- * with `finished`. */
+ * with `finished`. The count belongs to one fork generation, and a child starts its own.
+ *
+ * A thread that works or drops has a callout open for the dispatcher; while it drops, for its options too. */
 #include "delay_executor.h"
 
 #include "../../kernel_if/report.h"
-#include "../base/thread_local.h"
+#include "../base/callout.h"
+#include "../park/fork.h"
 #include "delays.h"
 
 struct task {
@@ -15,14 +18,9 @@ typedef struct lull_impl_dispatcher {
     lull_delay_queue queue;
     lull_cond finished;
     size_t busy;
+    uint32_t generation;
     lull_delay_executor_options options;
 } dispatcher;
-
-/* The executors whose tasks or callbacks this thread is inside, innermost first. */
-static LULL_IMPL_THREAD_LOCAL const struct duty {
-    const dispatcher *dispatcher;
-    const struct duty *outer;
-} * duties;
 
 static lull_schedule *schedule_of(const dispatcher *self)
 {
@@ -51,7 +49,7 @@ int lull_delay_executor_init_with(lull_delay_executor *executor, const lull_dela
 static bool has_finished(const dispatcher *self)
 {
     return schedule_of(self)->phase != LULL_SCHEDULE_OPEN && schedule_of(self)->heap.count == 0 &&
-           self->busy == 0;
+           (self->busy == 0 || self->generation != lull_fork_generation());
 }
 
 static void drop(const dispatcher *self, struct task task)
@@ -81,9 +79,11 @@ static void serve(dispatcher *self, bool (*has_next)(lull_schedule *schedule),
                   void (*handle)(const dispatcher *self, struct task task))
 {
     lull_schedule *schedule = schedule_of(self);
-    const struct duty duty = {self, duties};
-    duties = &duty;
-    self->busy++;
+    lull_callout callout;
+    lull_callout_begin(&callout, self);
+    uint32_t generation = lull_fork_generation();
+    self->busy = self->generation == generation ? self->busy + 1 : 1;
+    self->generation = generation;
     while (has_next(schedule)) {
         struct task task;
         lull_delays_take_first(self->queue.impl_delays, &task);
@@ -91,8 +91,8 @@ static void serve(dispatcher *self, bool (*has_next)(lull_schedule *schedule),
         handle(self, task);
         lull_mutex_lock(&schedule->mutex);
     }
-    self->busy--;
-    duties = duty.outer;
+    self->busy -= self->generation == generation;
+    lull_callout_end(&callout);
     unlock(self);
 }
 
@@ -153,16 +153,15 @@ int lull_delay_executor_close(lull_delay_executor *executor, lull_shutdown mode)
     lull_mutex_lock(&schedule->mutex);
     if (schedule->phase != LULL_SCHEDULE_CLOSED)
         schedule->phase = mode == LULL_SHUTDOWN_DROP ? LULL_SCHEDULE_CLOSED : LULL_SCHEDULE_DRAINING;
+    if (lull_callout_is_open(&self->options)) { /* the outer close goes on dropping */
+        unlock(self);
+        return 0;
+    }
+    lull_callout callout;
+    lull_callout_begin(&callout, &self->options);
     serve(self, has_task_to_drop, drop);
+    lull_callout_end(&callout);
     return 0;
-}
-
-static bool is_on_duty_for(const dispatcher *self)
-{
-    const struct duty *duty = duties;
-    while (duty != NULL && duty->dispatcher != self)
-        duty = duty->outer;
-    return duty != NULL;
 }
 
 /* A null deadline does not wait at all. */
@@ -170,7 +169,7 @@ static int wait_until_finished(dispatcher *self, const lull_time *deadline, cons
 {
     if (self == NULL)
         return EINVAL;
-    if (deadline != NULL && is_on_duty_for(self))
+    if (deadline != NULL && lull_callout_is_open(self))
         lull_report_fatal(call, "called from the executor's own task or callback");
     lull_mutex *mutex = &schedule_of(self)->mutex;
     lull_mutex_lock(mutex);
@@ -200,8 +199,9 @@ int lull_delay_executor_wait_try(lull_delay_executor *executor)
 int lull_delay_executor_shutdown(lull_delay_executor *executor, lull_shutdown mode)
 {
     int result = lull_delay_executor_close(executor, mode);
-    return result != 0 || is_on_duty_for(executor->impl_dispatcher) ? result
-                                                                    : lull_delay_executor_wait(executor);
+    return result != 0 || lull_callout_is_open(executor->impl_dispatcher)
+               ? result
+               : lull_delay_executor_wait(executor);
 }
 
 void lull_delay_executor_destroy(lull_delay_executor *executor)

@@ -1,9 +1,11 @@
 /* Each key is one allocation in a hash table, and in the schedule's heap while it has an expiry. The
  * schedule's mutex guards both, so a timer and its key leave in one step and a stale timer cannot remove a
- * newer value. An entry is reported and freed after it has been unlinked and the mutex given up. */
+ * newer value. An entry is reported and freed after it has been unlinked and the mutex given up. Nothing is
+ * swept from inside `on_leave`, which would recurse once for each expired key. */
 #include "expire_map.h"
 
 #include "../../kernel_if/random.h"
+#include "../base/callout.h"
 #include "hash_table.h"
 #include "schedule.h"
 #include "siphash.h"
@@ -90,8 +92,12 @@ static struct entry *unlink_expired(expiries *self)
 static void report(const expiries *self, const void *key, size_t key_size, void *value,
                    lull_leave_reason reason)
 {
-    if (self->on_leave != NULL)
-        self->on_leave(key, key_size, value, reason, self->context);
+    if (self->on_leave == NULL)
+        return;
+    lull_callout callout;
+    lull_callout_begin(&callout, self);
+    self->on_leave(key, key_size, value, reason, self->context);
+    lull_callout_end(&callout);
 }
 
 /* `entry` may be null. */
@@ -149,7 +155,7 @@ int lull_expire_map_put_until(lull_expire_map *map, const void *key, size_t key_
     }
     struct entry *swept[SWEPT_PER_PUT];
     for (size_t i = 0; i < SWEPT_PER_PUT; i++)
-        swept[i] = unlink_expired(self);
+        swept[i] = lull_callout_is_open(self) ? NULL : unlink_expired(self);
     lull_schedule_unlock(&self->schedule);
 
     if (entry != NULL && lookup.entry != NULL)
@@ -217,7 +223,7 @@ int lull_expire_map_remove_at(lull_expire_map *map, const void *key, size_t key_
 static size_t sweep(expiries *self, bool waits)
 {
     size_t count = 0;
-    for (; self != NULL; count++) {
+    for (; self != NULL && !lull_callout_is_open(self); count++) {
         lull_mutex_lock(&self->schedule.mutex);
         bool goes_on = !waits || (lull_schedule_await(&self->schedule, &(lull_time){LULL_FOREVER}) == 0 &&
                                   self->schedule.phase == LULL_SCHEDULE_OPEN);

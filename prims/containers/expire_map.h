@@ -27,7 +27,7 @@ typedef enum lull_leave_reason {
 } lull_leave_reason;
 
 /** Called exactly once for each value that was put, under no lock. It may use the map, except during its
- * destruction. */
+ * destruction; a put or sweep that it makes leaves other expired keys for later. */
 typedef void lull_leave_function(const void *key, size_t key_size, void *value, lull_leave_reason reason,
                                  void *context);
 

@@ -53,8 +53,9 @@ LULL_API int lull_queue_pop_try(lull_queue *queue, void *item);
  * blocking only briefly to do so. May be repeated. Releases to the calls that return EPIPE. */
 LULL_API void lull_queue_close(lull_queue *queue);
 
-/** Frees the queue and the items in it. No other call may be under way, except a push, pop or close whose
- * effect has been seen. Never blocks or fails, and orders no memory. */
+/** Frees the queue and the items in it. No other call may be under way, except a push whose item has been
+ * popped, a pop whose room has been filled, or a close that has caused an EPIPE. An EPIPE does not show that
+ * other pops have finished copying. Never blocks or fails, and orders no memory. */
 LULL_API void lull_queue_destroy(lull_queue *queue);
 
 #endif

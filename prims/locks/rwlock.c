@@ -1,4 +1,4 @@
-/* State word: WRITER, and a count of READERs, which beside WRITER are only on their way back out; and two
+/* State word: WRITER, or a count of READERs; and two
  * hints, which change only under the queue's lock. WAITERS makes the last holder to leave visit the queue.
  * CLOSED stops new readers while a writer is queued, except under LULL_RWLOCK_PREFER_READERS.
  *
@@ -169,17 +169,11 @@ static void unlock_and_wake(lull_rwlock *lock, uint64_t hold)
     lull_waitq_key key = key_of(lock);
     lull_waitq *queue = lull_waitq_lock(key);
     struct succession succession = plan_succession(lock, take_census(lock, queue));
-    /* Readers may have been counted since the caller looked. The last of them to leave then does the waking;
-     * but queued readers need not wait for that. */
-    bool admits_readers =
-        hold == WRITER && succession.next != NULL && !lull_contender_of(succession.next)->writes;
-    bool wakes;
+    bool wakes; /* false if a reader has come in since the caller looked, and so has that duty */
     for (bool changed = false; !changed;) {
         uint64_t state = load_state(lock);
-        uint64_t others = (state & HOLDERS) - hold;
-        wakes = others == 0 || admits_readers;
-        changed =
-            change_state(lock, state, wakes ? succession.state + others : state - hold); /* the last touch */
+        wakes = (state & HOLDERS) == hold;
+        changed = change_state(lock, state, wakes ? succession.state : state - hold); /* the last touch */
     }
 
     lull_waiter *woken = wakes ? succession.next : NULL;
@@ -191,25 +185,10 @@ static void unlock_and_wake(lull_rwlock *lock, uint64_t hold)
     lull_waitq_unpark_all(woken, succession.handed_over ? LULL_TOKEN_OWNER : LULL_TOKEN_RETRY);
 }
 
-/* Takes back the count of a reader that met an obstacle. If that has become the last hold, it is an unlock
- * like any other. */
-static void back_out(lull_rwlock *lock)
-{
-    for (uint64_t state = load_state(lock); (state & HOLDERS) != READER || (state & WAITERS) == 0;
-         state = load_state(lock)) {
-        if (change_state(lock, state, state - READER))
-            return;
-    }
-    unlock_and_wake(lock, READER);
-}
-
 int lull_impl_rwlock_read_lock(lull_rwlock *lock, lull_time deadline)
 {
     static const lull_contest contest = {
         .try_take = try_read, .take_or_mark = read_or_mark, .kind = LULL_WAIT_LOCK};
-    back_out(lock);
-    if (try_read(lock, LULL_TOKEN_NONE))
-        return 0;
     return lull_contend(&contest, lock, LULL_TOKEN_NONE, lull_deadline_at(deadline));
 }
 
@@ -224,7 +203,7 @@ int lull_impl_rwlock_write_lock(lull_rwlock *lock, lull_time deadline)
 void lull_impl_rwlock_read_unlock(lull_rwlock *lock)
 {
     uint64_t state = load_state(lock);
-    if (state < READER || (state & WRITER) != 0)
+    if (state < READER)
         lull_report_fatal("lull_rwlock_read_unlock", "no read lock is held");
     unlock_and_wake(lock, READER);
 }

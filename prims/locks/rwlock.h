@@ -68,11 +68,7 @@ LULL_INLINE int lull_rwlock_read_lock_try(lull_rwlock *lock) LULL_IMPL_SHARES_ON
  * the last write unlock. */
 LULL_INLINE int lull_rwlock_read_lock_timed(lull_rwlock *lock, lull_time deadline) LULL_IMPL_SHARES_ON_0(lock)
 {
-    /* An add never has to retry. The acquire pairs with the unlocks. */
-    uint64_t old = lull_arch_add64(&lock->impl_state, LULL_IMPL_RWLOCK_READER, LULL_ORDER_ACQUIRE);
-    return LULL_IMPL_LIKELY((old & (LULL_IMPL_RWLOCK_WRITER | LULL_IMPL_RWLOCK_CLOSED)) == 0)
-               ? 0
-               : lull_impl_rwlock_read_lock(lock, deadline);
+    return lull_rwlock_read_lock_try(lock) == 0 ? 0 : lull_impl_rwlock_read_lock(lock, deadline);
 }
 
 /** Blocks until it has a read lock. Never fails. Acquires from the last write unlock. */

@@ -4,12 +4,9 @@
 
 #include "../../arch/cpu.h"
 #include "../../kernel_if/memory.h"
-#include "../base/api.h"
 
 enum { PAGE_WORDS = LULL_ARCH_MAX_PAGE / sizeof(uint32_t) };
 
-/* Exported for the same reason as the wait queues. */
-LULL_API uint32_t lull_impl_fork_page[PAGE_WORDS];
 LULL_API uint32_t lull_impl_fork_count;
 _Alignas(LULL_ARCH_MAX_PAGE) uint32_t lull_impl_fork_page[PAGE_WORDS];
 uint32_t lull_impl_fork_count;
@@ -23,14 +20,11 @@ __attribute__((constructor(101))) static void wipe_generation_in_fork_children(v
     lull_arch_store32(&is_wiped_on_fork, true, LULL_ORDER_RELAXED);
 }
 
-uint32_t lull_fork_generation(void)
+uint32_t lull_fork_begin_generation(void)
 {
-    uint32_t generation = lull_arch_load32(lull_impl_fork_page, LULL_ORDER_RELAXED);
-    if (LULL_IMPL_LIKELY(generation != 0))
-        return generation;
     if (!lull_arch_load32(&is_wiped_on_fork, LULL_ORDER_RELAXED))
         wipe_generation_in_fork_children();
     uint32_t next = lull_arch_add32(&lull_impl_fork_count, 1, LULL_ORDER_RELAXED) + 1;
-    generation = lull_arch_cas32(lull_impl_fork_page, 0, next, LULL_ORDER_RELAXED);
+    uint32_t generation = lull_arch_cas32(lull_impl_fork_page, 0, next, LULL_ORDER_RELAXED);
     return generation != 0 ? generation : next;
 }

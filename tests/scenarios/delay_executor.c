@@ -121,6 +121,47 @@ static void count_dropped(void (*task)(void *arg), void *arg, void *context)
     task(arg);
 }
 
+static void shut_down_again(void (*task)(void *arg), void *arg, void *context)
+{
+    static int depth;
+    CHECK_EQ(depth++, 0);
+    count_dropped(task, arg, context);
+    shut_down(NULL);
+    depth--;
+}
+
+SCENARIO(delay_executor, a_close_from_on_dropped_does_not_recurse)
+{
+    CHECK_EQ(
+        lull_delay_executor_init(&executor, &(lull_delay_executor_options){.on_dropped = shut_down_again}),
+        0);
+    for (int i = 0; i < 100; i++)
+        CHECK_EQ(lull_delay_executor_schedule(&executor, count, NULL, LULL_FOREVER, NULL), 0);
+    lull_delay_executor_destroy(&executor);
+    CHECK_EQ(ended, 100);
+}
+
+static void work_and_destroy(void *unused)
+{
+    struct thread *worker = START_BLOCKED(work, unused);
+    CHECK_EQ(lull_delay_executor_schedule(&executor, count, NULL, 0, NULL), 0);
+    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DRAIN), 0);
+    CHECK_EQ(ended, 1);
+    thread_join(worker);
+    lull_delay_executor_destroy(&executor);
+}
+
+SCENARIO(delay_executor, a_fork_child_does_not_wait_for_its_parents_worker)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    CHECK_EQ(lull_delay_executor_init(&executor, NULL), 0);
+    struct thread *worker = START_BLOCKED(work, NULL);
+    child_join(child_start(work_and_destroy, NULL));
+    work_and_destroy(NULL);
+    thread_join(worker);
+}
+
 SCENARIO(delay_executor, survives_a_failure_of_each_allocation)
 {
     struct counting_allocator allocator;

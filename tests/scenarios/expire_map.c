@@ -114,6 +114,29 @@ SCENARIO(expire_map, refuses_bad_keys_and_gives_its_memory_back)
     lull_expire_map_destroy(&map);
 }
 
+static void renew(const void *key, size_t key_size, void *value, lull_leave_reason reason, void *context)
+{
+    (void)context;
+    static int depth;
+    CHECK_EQ(depth++, 0);
+    if (reason == LULL_LEAVE_EXPIRED)
+        CHECK(lull_expire_map_put(&map, key, key_size, value) == 0 && lull_expire_map_sweep(&map) == 0);
+    depth--;
+}
+
+SCENARIO(expire_map, on_leave_may_put_and_sweep_without_recursing)
+{
+    CHECK_EQ(lull_expire_map_init(&map, renew, NULL), 0);
+    for (uint32_t key = 0; key < 100; key++)
+        CHECK_EQ(lull_expire_map_put(&map, &key, sizeof key, NULL), 0);
+    for (uint32_t key = 0; key < 100; key++)
+        CHECK_EQ(lull_expire_map_remove_at(&map, &key, sizeof key, 0), 0);
+    CHECK_EQ(lull_expire_map_sweep(&map), 100);
+    for (uint32_t key = 0; key < 100; key++)
+        CHECK(lull_expire_map_contains(&map, &key, sizeof key));
+    lull_expire_map_destroy(&map);
+}
+
 static lull_semaphore expiries;
 
 static void announce(const void *key, size_t key_size, void *due, lull_leave_reason reason, void *context)

@@ -93,6 +93,29 @@ SCENARIO(rwlock, the_default_starves_neither_side)
     CHECK_EQ(writes[0], 10);
 }
 
+static void poll_to_read(void *unused)
+{
+    (void)unused;
+    while (!lull_flag2_get(&stop)) {
+        if (lull_rwlock_read_lock_timed(&lock, 0) == 0)
+            lull_rwlock_read_unlock(&lock);
+    }
+}
+
+SCENARIO(rwlock, readers_that_poll_do_not_starve_a_writer)
+{
+    struct thread *pollers[32];
+    lull_rwlock_write_lock(&lock);
+    struct thread *writer = START_BLOCKED(write_once, NULL);
+    for (size_t i = 0; i < COUNT_OF(pollers); i++)
+        pollers[i] = START(poll_to_read, NULL);
+    lull_rwlock_write_unlock(&lock);
+    thread_join(writer);
+    lull_flag2_set(&stop, true);
+    for (size_t i = 0; i < COUNT_OF(pollers); i++)
+        thread_join(pollers[i]);
+}
+
 static void unlock_the_other_kind(void *holds_write)
 {
     (holds_write != NULL ? lull_rwlock_write_lock : lull_rwlock_read_lock)(&lock);

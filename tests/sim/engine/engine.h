@@ -53,6 +53,7 @@ bool atomics_happened_before(unsigned thread, uint32_t epoch);
 enum access { ACCESS_READ = 0, ACCESS_WRITE = 1, ACCESS_ATOMIC = 2 };
 void shadow_access(const void *address, size_t size, unsigned access, const void *caller);
 void shadow_end_frame(const char *top, const void *caller);
+void shadow_wipe(void *pages, size_t size);
 void shadow_undo_run(void);
 
 /* kernel.c */
@@ -61,6 +62,7 @@ void kernel_reset(void);
 bool kernel_can_run(unsigned thread);
 const void *kernel_sleep_site(unsigned thread);
 bool kernel_fire_next_timer(void);
+void kernel_fork(void); /* forgets the sleepers, and wipes the pages that asked for it */
 
 /* trace.c */
 extern const char *replay_scenario;

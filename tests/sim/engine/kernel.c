@@ -11,10 +11,11 @@
 #include <linux/futex.h>
 #include <linux/membarrier.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <time.h>
 
-enum { DEADLINE_NS = 10000000 };
+enum { DEADLINE_NS = 10000000, MAX_WIPED = 4 };
 #define START_NS (1000 * LULL_NS_PER_SECOND)
 #define WALL_START_NS (1700000000 * LULL_NS_PER_SECOND)
 
@@ -25,6 +26,12 @@ static struct sleeper {
     lull_deadline deadline;
     const void *caller;
 } sleepers[MAX_THREADS];
+
+static struct {
+    void *pages;
+    size_t size;
+} wiped_on_fork[MAX_WIPED]; /* by the library's constructors */
+static size_t wiped_count;
 
 static int64_t now;
 static int64_t wall_offset;
@@ -37,6 +44,13 @@ void kernel_reset(void)
     counts = (struct sim_counts){0};
     now = promised_deadline = START_NS;
     wall_offset = WALL_START_NS - START_NS;
+}
+
+void kernel_fork(void)
+{
+    memset(sleepers, 0, sizeof sleepers);
+    for (size_t i = 0; i < wiped_count; i++)
+        shadow_wipe(wiped_on_fork[i].pages, wiped_on_fork[i].size);
 }
 
 struct sim_counts sim_counts(void)
@@ -191,6 +205,11 @@ static long futex_wake(const uint32_t *word, long op, long limit, long channels,
 long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
 {
     (void)e;
+    if (number == SYS_madvise && c == MADV_WIPEONFORK && wiped_count < MAX_WIPED) {
+        wiped_on_fork[wiped_count].pages = (void *)a;
+        wiped_on_fork[wiped_count++].size = (size_t)b;
+        return 0;
+    }
     if (!running || number == SYS_get_robust_list)
         return -ENOSYS;
     if (number == SYS_gettid || number == SYS_getpid)
@@ -209,7 +228,7 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
         return 0;
     if (number == SYS_tgkill)
         return sim_has_finished((unsigned)b - 1) ? -ESRCH : 0;
-    if (number == SYS_getrandom || number == SYS_madvise)
+    if (number == SYS_getrandom)
         return -ENOSYS;
     sim_fail("system call %ld is not simulated", number);
 }

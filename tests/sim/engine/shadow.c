@@ -137,6 +137,17 @@ void shadow_access(const void *address, size_t size, unsigned access, const void
     }
 }
 
+/* Only cells that the run has touched can differ from zero. */
+void shadow_wipe(void *pages, size_t size)
+{
+    for (size_t i = 0; i < used_count; i++) {
+        if ((uintptr_t)used[i]->address - (uintptr_t)pages < size) {
+            shadow_access(used[i]->address, CELL_BYTES, ACCESS_WRITE, CALLER);
+            memset(used[i]->address, 0, CELL_BYTES);
+        }
+    }
+}
+
 void shadow_end_frame(const char *top, const void *caller)
 {
     for (size_t i = lent_count; i-- > 0;) {

@@ -67,7 +67,7 @@ SIM_SCENARIO(rwlock, a_writers_timeout_races_the_unlock, 2)
     reader(NULL);
 }
 
-/* Another reader is counted for a moment as the writer leaves. The writer comes back as a reader, and stays
+/* Another reader comes as the writer leaves. The writer comes back as a reader, and stays
  * until the queued one has been in. */
 SIM_SCENARIO(rwlock, a_passing_reader_does_not_strand_a_queued_one, 2)
 {
@@ -79,6 +79,36 @@ SIM_SCENARIO(rwlock, a_passing_reader_does_not_strand_a_queued_one, 2)
     lull_rwlock_read_lock(&lock);
     sim_join(queued);
     lull_rwlock_read_unlock(&lock);
+}
+
+SIM_SCENARIO(rwlock, a_fork_child_inherits_no_reader_that_was_turned_away, 2)
+{
+    (void)choose_policy();
+    lull_rwlock_write_lock(&lock);
+    sim_spawn(reader, &lock);
+    sim_fork();
+    lull_rwlock_write_unlock(&lock);
+    SIM_CHECK(lull_rwlock_write_lock_try(&lock) == 0);
+    lull_rwlock_write_unlock(&lock);
+}
+
+static void poll_to_read(void *unused)
+{
+    (void)unused;
+    if (lull_rwlock_read_lock_timed(&lock, 0) == 0)
+        lull_rwlock_read_unlock(&lock);
+}
+
+SIM_SCENARIO(rwlock, a_reader_that_is_turned_away_holds_up_no_writer, 3)
+{
+    lull_rwlock_write_lock(&lock);
+    unsigned waiter = spawn_waiter(writer, NULL);
+    uint64_t before = lull_arch_load64(&lock.impl_state, LULL_ORDER_RELAXED);
+    unsigned poller = sim_spawn(poll_to_read, NULL);
+    SIM_CHECK(lull_arch_load64(&lock.impl_state, LULL_ORDER_RELAXED) == before);
+    sim_join(poller);
+    lull_rwlock_write_unlock(&lock);
+    sim_join(waiter);
 }
 
 static void reader_after_writers(void *count)
