@@ -8,6 +8,11 @@
 #include "../park/waitq.h"
 #include "rcu.h"
 
+/* A batch pays for one heavy fence, and should still fit in a CPU's cache. */
+enum { LULL_RCU_BATCH = 2048, LULL_RCU_PERIOD_NS = 10000000 };
+
+enum { LULL_RCU_STOP = 1, LULL_RCU_CHANGE = 2 };
+
 /* Zero is empty. */
 typedef struct lull_rcu_list {
     lull_rcu_head *first;
@@ -26,24 +31,27 @@ typedef struct __attribute__((may_alias)) lull_rcu_state {
     uint64_t polled_count; /* `retired_count` at the last poll */
 
     /* grace.c */
-    uint32_t leader;  /* the fork generation of the one thread that may advance the version, or 0 */
+    uint32_t leader;  /* whether some thread has the sole right to advance the version */
     uint64_t started; /* grace periods */
     uint64_t completed;
     lull_rcu_list unfenced; /* these three are the leader's */
     lull_rcu_list epochs[2];
 
-    /* reclaim.c and callbacks.c. The plain fields are under callbacks.c's lock. */
-    uint32_t generation;
-    uint32_t worker; /* the fork generation of the lent thread, or 0 */
-    uint32_t stop;
-    bool is_handed_out; /* the executor has a task that has not yet ended */
+    /* Read by every retire. */
+    uint32_t generation; /* the process whose threads the other fields speak of; see inherit.c */
+    uint32_t has_worker;
+
+    /* The plain fields from here on are under lull_rcu_lock. */
     lull_executor executor;
+    bool is_handed_out; /* the executor has a task that has not yet begun */
     lull_rcu_list ready;
     uint64_t ready_since; /* `ready` began with this delivery */
     uint64_t deliveries;
     struct lull_rcu_batch *running;
+    uint64_t paced_until; /* pace.c */
+    uint64_t stalled_before;
     uint64_t finished_count;
-    uint64_t changes; /* rises whenever a barrier or the worker should look again */
+    uint64_t changes; /* STOP, and a count that rises whenever a waiter should look again */
 } lull_rcu_state;
 
 _Static_assert(sizeof(lull_rcu_state) <= sizeof(lull_rcu_domain), "the state must fit");
@@ -53,28 +61,54 @@ static inline lull_rcu_state *lull_rcu_state_of(lull_rcu_domain *domain)
     return (lull_rcu_state *)domain;
 }
 
-static inline bool lull_rcu_has_worker(const lull_rcu_state *state)
+/* Locks the callbacks' state, with a wait queue's lock, which no fork child inherits. */
+lull_waitq *lull_rcu_lock(lull_rcu_state *state);
+
+/* lull_rcu_state_of for every call that updates: in a fork child it first makes the domain its own. */
+static inline lull_rcu_state *lull_rcu_adopt(lull_rcu_domain *domain)
 {
-    uint32_t worker = lull_arch_load32(&state->worker, LULL_ORDER_SEQ_CST);
-    return worker != 0 && worker == lull_fork_generation();
+    lull_rcu_state *state = lull_rcu_state_of(domain);
+    /* Acquire: pairs with inherit.c. */
+    if (LULL_IMPL_UNLIKELY(lull_arch_load32(&state->generation, LULL_ORDER_ACQUIRE) !=
+                           lull_fork_generation()))
+        lull_waitq_unlock(lull_rcu_lock(state));
+    return state;
 }
 
-/* Moves `from` to the end of `to`, in an order that a fork half-way turns into a leak at worst. */
+/* Seq_cst: pairs with worker.c. */
+static inline bool lull_rcu_has_worker(const lull_rcu_state *state)
+{
+    return lull_arch_load32(&state->has_worker, LULL_ORDER_SEQ_CST);
+}
+
+static inline uint64_t lull_rcu_backlog(const lull_rcu_state *state)
+{
+    /* Acquire: pairs with count_finished, so that the other count is not behind this one. */
+    uint64_t finished = lull_arch_load64(&state->finished_count, LULL_ORDER_ACQUIRE);
+    return lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED) - finished;
+}
+
+/* Moves `from` to the end of `to`. A fork half-way may lose callbacks, but cannot leave one in both. */
 static inline void lull_rcu_list_move(lull_rcu_list *to, lull_rcu_list *from)
 {
     lull_rcu_list moved = *from;
     if (moved.first == NULL)
         return;
     from->first = NULL;
-    lull_rcu_head **link = to->first != NULL ? &to->last->impl_next : &to->first;
     __asm__ volatile("" ::: "memory");
+    *(to->first != NULL ? &to->last->impl_next : &to->first) = moved.first;
     to->last = moved.last;
-    __asm__ volatile("" ::: "memory");
-    *link = moved.first;
 }
 
-/* reader.c: the calling thread's slot if it is inside a read section of the domain, or null. */
-lull_impl_rcu_slot *lull_rcu_open_section(const lull_rcu_state *state);
+/* reader.c */
+bool lull_rcu_is_reading(const lull_rcu_state *state);
+/* Inside a read section of the domain, has its outermost unlock call lull_rcu_reclaim, and returns true. */
+bool lull_rcu_defer_to_unlock(const lull_rcu_state *state);
+/* After a grace period: waits until no unlock is still reclaiming for the domain. */
+void lull_rcu_await_unlocks(const lull_rcu_state *state);
+
+/* reclaim.c: what a retire does now and then. */
+void lull_rcu_reclaim(lull_rcu_state *state);
 
 /* grace.c */
 /* Waits for a grace period, after which every earlier callback has been delivered. Returns 0 or ETIMEDOUT.
@@ -82,20 +116,29 @@ lull_impl_rcu_slot *lull_rcu_open_section(const lull_rcu_state *state);
 int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const char *call);
 /* Advances as far as it can without waiting. */
 void lull_rcu_try_advance(lull_rcu_state *state);
+/* Waits up to a period for a leader that no reader is holding up, and that may therefore need this CPU. */
+void lull_rcu_give_way_to_leader(lull_rcu_state *state);
 
-/* callbacks.c */
+/* callbacks.c. A thread that runs callbacks has a callout open for the state. */
 /* Makes callbacks ready to run, and empties the list. */
 void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_list *list);
 /* Runs the ready callbacks, or has the executor do so. With a lent thread it does nothing, unless
  * `is_worker`. */
 void lull_rcu_dispatch(lull_rcu_state *state, bool is_worker);
-/* Waits until the callbacks that have been delivered have finished and, with `also_executor`, no task is out.
- * Returns 0 or ETIMEDOUT. */
-int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline, bool also_executor);
-bool lull_rcu_is_in_callback(const lull_rcu_state *state);
+/* Waits until the callbacks that have been delivered have finished. Returns 0 or ETIMEDOUT. */
+int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline);
+/* Waits until no batch is running and the executor has no task. */
+void lull_rcu_await_idle(lull_rcu_state *state);
 
+/* pace.c: holds back a thread that retires faster than others run the callbacks. */
+void lull_rcu_keep_pace(lull_rcu_state *state);
+
+/* changes.c */
+uint64_t lull_rcu_changes(const lull_rcu_state *state);
 /* Raises `changes`, and wakes those who watch it. */
 void lull_rcu_announce(lull_rcu_state *state);
+/* The same under lull_rcu_lock. The unlock is the last touch, so a destroy may then free the domain. */
+void lull_rcu_announce_and_unlock(lull_rcu_state *state, lull_waitq *queue);
 /* Returns 0 once `changes` differs from `seen`, or ETIMEDOUT. */
 int lull_rcu_await_change(lull_rcu_state *state, uint64_t seen, lull_deadline deadline);
 

@@ -10,7 +10,6 @@
  * so waits for `completed` to pass the value that it read from `started`. Reading the version instead would
  * let it count a half that was checked before it came. */
 #include "../../kernel_if/report.h"
-#include "../park/fork.h"
 #include "../park/watch.h"
 #include "domain.h"
 #include "fences.h"
@@ -43,7 +42,7 @@ static void fence_or_die(const char *call)
 static void sleep_on(lull_rcu_reader *reader, const lull_rcu_state *state, lull_deadline deadline,
                      const char *call)
 {
-    uint32_t attention = lull_rcu_request(&reader->slot, LULL_IMPL_RCU_WAKE);
+    uint32_t attention = lull_rcu_ask(&reader->slot);
     /* Either the reader's unlock sees the request, or the look below sees the unlock. */
     fence_or_die(call);
     if (is_in_old_epoch(reader, state))
@@ -73,10 +72,12 @@ static bool half_sync(lull_rcu_state *state, lull_deadline deadline, const char 
             return false;
     }
     lull_rcu_deliver(state, &state->epochs[1]);
-    lull_rcu_list_move(&state->epochs[1], &state->epochs[0]);
+    /* In this order a fork half-way only delays the younger epoch. */
     lull_arch_store64(&state->version,
                       lull_arch_load64(&state->version, LULL_ORDER_RELAXED) + LULL_IMPL_RCU_VERSION_STEP,
                       LULL_ORDER_RELAXED);
+    __asm__ volatile("" ::: "memory");
+    lull_rcu_list_move(&state->epochs[1], &state->epochs[0]);
     return true;
 }
 
@@ -98,21 +99,18 @@ static void collect(lull_rcu_state *state)
 
 static bool has_leader(const lull_rcu_state *state)
 {
-    return lull_arch_load32(&state->leader, LULL_ORDER_SEQ_CST) == lull_fork_generation();
+    return lull_arch_load32(&state->leader, LULL_ORDER_SEQ_CST);
 }
 
-/* A leader from before a fork is gone, and is replaced. Pairs with resign. */
+/* Pairs with resign. */
 static bool try_lead(lull_rcu_state *state)
 {
-    uint32_t generation = lull_fork_generation();
-    uint32_t leader = lull_arch_load32(&state->leader, LULL_ORDER_SEQ_CST);
-    return leader != generation &&
-           lull_arch_cas32(&state->leader, leader, generation, LULL_ORDER_SEQ_CST) == leader;
+    return !has_leader(state) && !lull_arch_cas32(&state->leader, false, true, LULL_ORDER_SEQ_CST);
 }
 
 static void resign(lull_rcu_state *state)
 {
-    lull_arch_store32(&state->leader, 0, LULL_ORDER_SEQ_CST);
+    lull_arch_store32(&state->leader, false, LULL_ORDER_SEQ_CST);
     lull_impl_watch_notify_all(&state->leader);
 }
 
@@ -167,7 +165,7 @@ static bool is_completed_or_unled(void *request)
 
 int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const char *call)
 {
-    if (lull_rcu_open_section(state) != NULL)
+    if (lull_rcu_is_reading(state))
         lull_report_fatal(call, "called inside a read section");
     lull_rcu_settle_fork();
     struct request request = {state, lull_arch_add64(&state->started, 0, LULL_ORDER_RELEASE)};
@@ -182,4 +180,17 @@ int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const ch
         }
     }
     return 0;
+}
+
+static bool is_unled(void *state)
+{
+    return !has_leader(state);
+}
+
+void lull_rcu_give_way_to_leader(lull_rcu_state *state)
+{
+    if (!has_leader(state) || next_in_old_epoch(&(lull_rcu_cursor){0}, state) != NULL)
+        return;
+    (void)lull_watch_until(&state->leader, (lull_watch_condition){is_unled, is_unled, false}, state,
+                           lull_deadline_at(lull_after(LULL_RCU_PERIOD_NS)));
 }

@@ -4,7 +4,8 @@
  *
  * A read section may nest a million deep and may block, but must end on the thread that began it, before that
  * thread exits. No thread registers. Callbacks run under none of lull's locks and outside any read section of
- * their domain, in no promised order. They may retire and synchronize, and must return. */
+ * their domain, in no promised order. They may retire and synchronize, and must return. One that runs inline
+ * runs inside its caller's locks and sections of other domains. */
 #ifndef LULL_RCU_RCU_DOMAIN_H
 #define LULL_RCU_RCU_DOMAIN_H
 
@@ -21,15 +22,16 @@ typedef struct lull_rcu_head {
 /** Zero bytes are ready for use. Call lull_rcu_domain_destroy before freeing one that has had anything
  * retired. */
 typedef struct lull_rcu_domain {
-    uint64_t impl_words[48];
+    uint64_t impl_words[64];
 } lull_rcu_domain;
 
 /* Internal. The version has the middle of the first 128 bytes to itself, however the domain is aligned. */
 enum { LULL_IMPL_RCU_VERSION_WORD = 7 };
 
-/** Begins a read section. After a thread's first use it is wait-free, with no atomic read-modify-write, fence
- * or system call; a first use blocks briefly, and aborts if a page cannot be mapped. Orders no memory: read
- * shared pointers with lull_rcu_dereference. */
+/** Begins a read section. It is wait-free, with no atomic read-modify-write, fence
+ * or system call, unless the thread needs another slot: one for the default domain, and one for each other
+ * that it reads at the same time. That blocks briefly, and aborts if a page cannot be mapped. Orders no
+ * memory: read shared pointers with lull_rcu_dereference. */
 LULL_INLINE void lull_rcu_domain_read_lock(lull_rcu_domain *domain)
 {
     lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
@@ -40,8 +42,8 @@ LULL_INLINE void lull_rcu_domain_read_lock(lull_rcu_domain *domain)
 }
 
 /** Ends a read section; aborts if there is none. Wait-free, and wakes an updater that sleeps on it. If the
- * section retired something, the outermost unlock may do that call's reclaiming. Releases to the grace
- * periods that waited for it. */
+ * section has retired or polled, the outermost unlock may reclaim, and block, as lull_rcu_domain_retire does.
+ * Releases to the grace periods that waited for it. */
 LULL_INLINE void lull_rcu_domain_read_unlock(lull_rcu_domain *domain)
 {
     lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
@@ -59,12 +61,15 @@ LULL_API void lull_rcu_domain_synchronize(lull_rcu_domain *domain);
 /** lull_rcu_domain_synchronize that gives up at `deadline`. Returns 0 or ETIMEDOUT. */
 LULL_API int lull_rcu_domain_synchronize_timed(lull_rcu_domain *domain, lull_time deadline);
 
-/** Has reclaim(head) called once every read section that has begun has ended. Allocates nothing, never waits
- * for a reader and never fails; aborts on a null `reclaim`. Safe inside a read section or a callback.
- * Releases to the callback.
+/** Has reclaim(head) called once every read section that has begun has ended. Allocates nothing, is not held
+ * up by a stalled reader and never fails; aborts on a null `reclaim`. Safe inside a read section or a
+ * callback. Releases to the callback.
  *
  * Every 2048th call, and one of the first 32 after 10 ms, also polls, and so may run earlier callbacks under
- * the caller's own locks, unless the domain has an executor or a lent thread. */
+ * the caller's own locks, unless the domain has an executor or a lent thread. With more than 65,536 pending,
+ * such a call also waits: up to 10 ms for a thread that is in the middle of a grace period, and for an
+ * executor or lent thread to finish 4096 callbacks, or none for 10 ms.
+ */
 LULL_API void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
                                      void (*reclaim)(lull_rcu_head *head));
 
@@ -73,8 +78,8 @@ LULL_API void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *hea
 LULL_API int lull_rcu_domain_poll(lull_rcu_domain *domain);
 
 /** Returns about how many callbacks have been retired and have not finished; exactly, when nothing else is
- * going on. Never blocks or fails, and orders no memory. */
-LULL_API size_t lull_rcu_domain_pending(const lull_rcu_domain *domain);
+ * going on. Blocks only briefly, never fails, and orders no memory. */
+LULL_API size_t lull_rcu_domain_pending(lull_rcu_domain *domain);
 
 /** Blocks until every callback that was retired earlier, by any thread, has finished, and acquires from them.
  * Aborts as lull_rcu_domain_synchronize does, and inside a callback of the domain. */
@@ -88,17 +93,19 @@ LULL_API int lull_rcu_domain_barrier_timed(lull_rcu_domain *domain, lull_time de
  * thread. Blocks only briefly, and never fails. */
 LULL_API void lull_rcu_domain_set_executor(lull_rcu_domain *domain, const lull_executor *executor);
 
-/** Lends the calling thread to reclaiming, so that no other thread runs callbacks; each then runs within
- * about 10 ms and a grace period. It uses no CPU while nothing is pending. Blocks until lull_rcu_domain_stop,
- * and returns 0; or returns EBUSY if the domain has such a thread already. */
+/** Lends the calling thread to reclaiming, so that only it, or an executor, runs callbacks; each then runs
+ * within about 10 ms and a grace period. It uses no CPU while nothing is pending. Blocks until
+ * lull_rcu_domain_stop, and returns 0; or returns EBUSY if the domain has such a thread already. Aborts as
+ * lull_rcu_domain_synchronize does. */
 LULL_API int lull_rcu_domain_run(lull_rcu_domain *domain);
 
-/** Makes the present lull_rcu_domain_run return, or else the next, without waiting for it. Never fails. */
+/** Makes the present lull_rcu_domain_run return, or else the next, once any grace period and batch that it
+ * has begun are over. Blocks only briefly, and never fails. Releases to that return. */
 LULL_API void lull_rcu_domain_stop(lull_rcu_domain *domain);
 
 /** Blocks until every callback has finished, also those that callbacks retire, and leaves the domain as good
- * as zeroed. No other call may be under way, so stop and join a lent thread first. Aborts as
- * lull_rcu_domain_barrier does. */
+ * as zeroed. No other call may be under way, except read sections that have begun, so stop and join a lent
+ * thread first. Aborts as lull_rcu_domain_barrier does. */
 LULL_API void lull_rcu_domain_destroy(lull_rcu_domain *domain);
 
 #endif

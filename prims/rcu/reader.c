@@ -19,24 +19,26 @@ static bool is_idle(const lull_rcu_reader *reader)
     return lull_arch_load64(&reader->slot.word, LULL_ORDER_RELAXED) == 0;
 }
 
-static lull_rcu_reader *next_own(const lull_rcu_reader *reader)
+static bool is_pinned(const lull_rcu_reader *reader)
 {
-    return (lull_rcu_reader *)(uintptr_t)lull_arch_load64(&reader->next, LULL_ORDER_RELAXED);
+    /* Acquire: pairs with the unpinning, for lull_rcu_await_unlocks. */
+    return (lull_arch_load32(&reader->slot.attention, LULL_ORDER_ACQUIRE) & LULL_IMPL_RCU_PINNED) != 0;
 }
 
 static lull_rcu_reader *own_reader_for(const void *domain)
 {
     lull_rcu_reader *reader = lull_impl_rcu_slots.all;
     while (reader != NULL && domain_of(reader) != (uintptr_t)domain)
-        reader = next_own(reader);
+        reader = lull_rcu_next_own(reader);
     return reader;
 }
 
 static lull_rcu_reader *bind_reader(const lull_rcu_domain *domain)
 {
     lull_rcu_reader *reader = lull_impl_rcu_slots.all;
-    while (reader != NULL && (!is_idle(reader) || domain_of(reader) == (uintptr_t)&lull_impl_rcu_default))
-        reader = next_own(reader);
+    while (reader != NULL &&
+           (!is_idle(reader) || is_pinned(reader) || domain_of(reader) == (uintptr_t)&lull_impl_rcu_default))
+        reader = lull_rcu_next_own(reader);
     if (reader == NULL) {
         reader = lull_rcu_claim_reader();
         lull_arch_store64(&reader->next, (uintptr_t)lull_impl_rcu_slots.all, LULL_ORDER_RELAXED);
@@ -63,22 +65,65 @@ void lull_impl_rcu_lock(lull_rcu_domain *domain)
         lull_impl_rcu_slots.for_default = &reader->slot;
 }
 
+/* An updater may finish its grace period and destroy the domain as soon as the section ends, so the pin comes
+ * first. Inside a callback of an outer such unlock, that one's pin serves. */
+static void end_and_reclaim(lull_rcu_reader *reader, lull_rcu_domain *domain)
+{
+    bool is_outermost = !is_pinned(reader);
+    if (is_outermost) /* published by the end of the section */
+        (void)lull_arch_add32(&reader->slot.attention, LULL_IMPL_RCU_PINNED, LULL_ORDER_RELAXED);
+    lull_impl_rcu_end_section(&reader->slot, lull_rcu_uses_fences());
+    lull_rcu_reclaim(lull_rcu_adopt(domain));
+    if (is_outermost)
+        lull_rcu_answer(&reader->slot, LULL_IMPL_RCU_PINNED);
+}
+
 void lull_impl_rcu_unlock(lull_rcu_domain *domain)
 {
     lull_rcu_reader *reader = own_reader_for(domain);
-    if (reader == NULL || !lull_impl_rcu_leave(&reader->slot, lull_rcu_uses_fences()))
+    if (reader == NULL || is_idle(reader))
         lull_report_fatal("lull_rcu_read_unlock", "the thread is not inside a read section");
+    if (!lull_impl_rcu_leave(&reader->slot, lull_rcu_uses_fences()))
+        end_and_reclaim(reader, domain);
 }
 
-void lull_impl_rcu_attend(lull_impl_rcu_slot *slot)
+void lull_impl_rcu_answer(lull_impl_rcu_slot *slot)
 {
-    if (lull_rcu_answer(slot) & LULL_IMPL_RCU_RECLAIM)
-        (void)lull_rcu_domain_poll(
-            (lull_rcu_domain *)(uintptr_t)lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED));
+    lull_rcu_answer(slot, 0);
 }
 
-lull_impl_rcu_slot *lull_rcu_open_section(const lull_rcu_state *state)
+bool lull_rcu_is_reading(const lull_rcu_state *state)
 {
-    lull_rcu_reader *reader = own_reader_for(state);
-    return reader != NULL && !is_idle(reader) ? &reader->slot : NULL;
+    const lull_rcu_reader *reader = own_reader_for(state);
+    return reader != NULL && !is_idle(reader);
+}
+
+bool lull_rcu_defer_to_unlock(const lull_rcu_state *state)
+{
+    if (!lull_rcu_is_reading(state))
+        return false;
+    uint64_t *word = &own_reader_for(state)->slot.word;
+    lull_arch_store64(word, lull_arch_load64(word, LULL_ORDER_RELAXED) | LULL_IMPL_RCU_OWES,
+                      LULL_ORDER_RELEASE);
+    return true;
+}
+
+static bool pins(const lull_rcu_reader *reader, const lull_rcu_state *state)
+{
+    /* Acquire: pairs with bind_reader, which comes after the unpinning. */
+    return is_pinned(reader) &&
+           lull_arch_load64(&reader->slot.domain, LULL_ORDER_ACQUIRE) == (uintptr_t)state;
+}
+
+void lull_rcu_await_unlocks(const lull_rcu_state *state)
+{
+    lull_rcu_cursor cursor = {0};
+    for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;) {
+        while (pins(reader, state)) {
+            uint32_t attention = lull_rcu_ask(&reader->slot);
+            if (pins(reader, state))
+                (void)lull_futex_wait(&reader->slot.attention, attention, LULL_NO_DEADLINE,
+                                      LULL_FUTEX_PRIVATE);
+        }
+    }
 }

@@ -48,37 +48,47 @@ lull_rcu_reader *lull_rcu_next_reader(lull_rcu_cursor *cursor)
     return &cursor->chunk->readers[cursor->index++];
 }
 
-static void set_limit(lull_rcu_chunk *chunk)
+static void set_limit(lull_rcu_chunk *chunk, uint32_t limit)
 {
-    uint32_t limit = lull_arch_load32(&chunk->limit, LULL_ORDER_RELAXED);
-    limit += limit < LULL_RCU_CHUNK_READERS;
-    while (limit > 0 && chunk->readers[limit - 1].owner == 0)
-        limit--;
     lull_arch_store32(&chunk->limit, limit, LULL_ORDER_RELEASE);
 }
 
-/* Sets `bits`, adds `carry`, and returns the old value. It acquires and releases, so a request that follows
- * an answer sees that section over. */
-static uint32_t change_attention(lull_impl_rcu_slot *slot, uint32_t bits, uint32_t carry)
+static void trim_limit(lull_rcu_chunk *chunk)
+{
+    uint32_t limit = lull_arch_load32(&chunk->limit, LULL_ORDER_RELAXED);
+    while (limit > 0 && chunk->readers[limit - 1].owner == 0)
+        limit--;
+    set_limit(chunk, limit);
+}
+
+/* Returns the old value. It acquires and releases, so a request that follows an answer sees that section
+ * over. */
+static uint32_t change_attention(lull_impl_rcu_slot *slot, uint32_t set, uint32_t clear, uint32_t add)
 {
     for (;;) {
         uint32_t old = lull_arch_load32(&slot->attention, LULL_ORDER_RELAXED);
-        if (lull_arch_cas32(&slot->attention, old, (old | bits) + carry, LULL_ORDER_ACQ_REL) == old)
+        if (lull_arch_cas32(&slot->attention, old, ((old | set) & ~clear) + add, LULL_ORDER_ACQ_REL) == old)
             return old;
     }
 }
 
-uint32_t lull_rcu_request(lull_impl_rcu_slot *slot, uint32_t request)
+uint32_t lull_rcu_ask(lull_impl_rcu_slot *slot)
 {
-    return change_attention(slot, request, 0) | request;
+    return change_attention(slot, LULL_IMPL_RCU_WAKE, 0, 0) | LULL_IMPL_RCU_WAKE;
 }
 
-uint32_t lull_rcu_answer(lull_impl_rcu_slot *slot)
+void lull_rcu_answer(lull_impl_rcu_slot *slot, uint32_t clear)
 {
-    uint32_t old = change_attention(slot, LULL_IMPL_RCU_REQUESTS, 1);
-    if (old & LULL_IMPL_RCU_WAKE)
+    if (change_attention(slot, 0, clear | LULL_IMPL_RCU_WAKE, LULL_IMPL_RCU_ANSWER) & LULL_IMPL_RCU_WAKE)
         lull_futex_wake(&slot->attention, LULL_FUTEX_ALL, LULL_FUTEX_PRIVATE);
-    return old & LULL_IMPL_RCU_REQUESTS;
+}
+
+static bool is_own(const lull_rcu_reader *reader)
+{
+    const lull_rcu_reader *own = lull_impl_rcu_slots.all;
+    while (own != NULL && own != reader)
+        own = lull_rcu_next_own(own);
+    return own != NULL;
 }
 
 static void settle_fork(void)
@@ -95,13 +105,12 @@ static void settle_fork(void)
         if (reader->owner == 0 || reader->generation == generation)
             continue;
         bool is_sure = is_survivor || (mark != 0 && reader->owner_mark != 0);
-        bool survives = !is_sure || (is_survivor ? reader->owner_slots == &lull_impl_rcu_slots
-                                                 : reader->owner_mark == mark);
+        bool survives = !is_sure || (is_survivor ? is_own(reader) : reader->owner_mark == mark);
         reader->owner = survives ? survivor : 0;
         is_known &= is_sure;
         if (!survives) {
             lull_arch_store64(&reader->slot.word, 0, LULL_ORDER_RELEASE);
-            (void)lull_rcu_answer(&reader->slot);
+            lull_rcu_answer(&reader->slot, LULL_IMPL_RCU_PINNED);
         }
     }
     if (is_known) /* Release: pairs with lull_rcu_settle_fork. */
@@ -136,7 +145,7 @@ static void free_readers_of_exited_threads(void)
     }
     registry->after_sweep = registry->in_use;
     for (lull_rcu_chunk *chunk = &registry->first; chunk != NULL; chunk = next_chunk(chunk))
-        set_limit(chunk);
+        trim_limit(chunk);
 }
 
 /* Returns null, having made sure of a next chunk, if this one is full. */
@@ -167,12 +176,14 @@ lull_rcu_reader *lull_rcu_claim_reader(void)
     lull_rcu_reader *reader;
     while ((reader = free_reader_in(chunk)) == NULL)
         chunk = next_chunk(chunk);
+    uint32_t limit = (uint32_t)(reader - chunk->readers) + 1;
+    if (limit > lull_arch_load32(&chunk->limit, LULL_ORDER_RELAXED))
+        set_limit(chunk, limit); /* first, so that a fork child sees every reader that has an owner */
+    __asm__ volatile("" ::: "memory");
     reader->owner_mark = mark;
-    reader->owner_slots = &lull_impl_rcu_slots;
     reader->generation = lull_fork_generation();
     reader->owner = thread;
     registry->in_use++;
-    set_limit(chunk);
     lull_waitq_unlock(lock);
     return reader;
 }

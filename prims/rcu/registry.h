@@ -12,8 +12,12 @@ typedef struct lull_rcu_reader {
     uint32_t owner; /* a thread id, or 0 if free */
     uint32_t generation;
     uintptr_t owner_mark;
-    const void *owner_slots;
 } lull_rcu_reader;
+
+static inline lull_rcu_reader *lull_rcu_next_own(const lull_rcu_reader *reader)
+{
+    return (lull_rcu_reader *)(uintptr_t)lull_arch_load64(&reader->next, LULL_ORDER_RELAXED);
+}
 
 enum { LULL_RCU_CHUNK_READERS = 127 };
 
@@ -38,10 +42,10 @@ lull_rcu_reader *lull_rcu_claim_reader(void);
 /* In a fork child, drops the readers of the threads that are gone. Cheap otherwise. Call it before a scan. */
 void lull_rcu_settle_fork(void);
 
-/* Adds a request to a slot, and returns its new `attention`. */
-uint32_t lull_rcu_request(lull_impl_rcu_slot *slot, uint32_t request);
+/* Asks a slot's thread for a wake-up, and returns the `attention` to sleep on. */
+uint32_t lull_rcu_ask(lull_impl_rcu_slot *slot);
 
-/* Clears a slot's requests, wakes its sleepers, and returns the requests. */
-uint32_t lull_rcu_answer(lull_impl_rcu_slot *slot);
+/* Wakes those who have asked, and clears the bits `clear` of the slot's `attention`. */
+void lull_rcu_answer(lull_impl_rcu_slot *slot, uint32_t clear);
 
 #endif

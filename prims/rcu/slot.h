@@ -1,8 +1,8 @@
 /* The inline part of an RCU reader. Internal, but part of the ABI.
  *
  * A slot is library memory that one thread uses for one domain. `word` is 0 outside a read section. Inside,
- * it is the domain's version when the outermost lock was taken, plus the nesting depth. Only its thread
- * writes it.
+ * it is the domain's version when the outermost lock was taken, plus the nesting depth, plus OWES if the
+ * outermost unlock is to reclaim. Only its thread writes it.
  *
  * Every store to `word` releases, and pairs with the acquire in grace.c's scan, so that a section that is
  * seen to be over has finished its reads. Nothing here orders such a store before the loads that follow it;
@@ -13,15 +13,17 @@
 #include "../base/api.h"
 #include "../base/thread_local.h"
 
-#define LULL_IMPL_RCU_VERSION_STEP (UINT64_C(1) << 20)
-#define LULL_IMPL_RCU_DEPTH (LULL_IMPL_RCU_VERSION_STEP - 1)
+#define LULL_IMPL_RCU_VERSION_STEP (UINT64_C(1) << 21)
+#define LULL_IMPL_RCU_OWES (UINT64_C(1) << 20)
+#define LULL_IMPL_RCU_DEPTH (LULL_IMPL_RCU_OWES - 1)
 
-/* Requests to the outermost unlock. The higher bits of `attention` count the times that it has answered. */
-enum { LULL_IMPL_RCU_WAKE = 1, LULL_IMPL_RCU_RECLAIM = 2, LULL_IMPL_RCU_REQUESTS = 3 };
+/* `attention` has WAKE while an updater may sleep on it, and PINNED while the thread reclaims after its
+ * section, for which the domain must stay. The higher bits count the times that it has answered. */
+enum { LULL_IMPL_RCU_WAKE = 1, LULL_IMPL_RCU_PINNED = 2, LULL_IMPL_RCU_ANSWER = 4 };
 
 typedef struct lull_impl_rcu_slot {
     uint64_t word;
-    uint64_t domain; /* an address; changed only while `word` is 0 */
+    uint64_t domain; /* an address; changed only while `word` is 0 and it is not PINNED */
     uint32_t attention;
 } lull_impl_rcu_slot;
 
@@ -38,7 +40,7 @@ LULL_API LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots;
 struct lull_rcu_domain;
 LULL_API __attribute__((cold)) void lull_impl_rcu_lock(struct lull_rcu_domain *domain);
 LULL_API __attribute__((cold)) void lull_impl_rcu_unlock(struct lull_rcu_domain *domain);
-LULL_API __attribute__((cold)) void lull_impl_rcu_attend(lull_impl_rcu_slot *slot);
+LULL_API __attribute__((cold)) void lull_impl_rcu_answer(lull_impl_rcu_slot *slot);
 
 /* Returns false, changing nothing, for the stand-in. */
 LULL_ARCH_INLINE bool lull_impl_rcu_enter(lull_impl_rcu_slot *slot, const uint64_t *version)
@@ -53,21 +55,26 @@ LULL_ARCH_INLINE bool lull_impl_rcu_enter(lull_impl_rcu_slot *slot, const uint64
     return true;
 }
 
-/* Returns false, changing nothing, outside a section. */
-LULL_ARCH_INLINE bool lull_impl_rcu_leave(lull_impl_rcu_slot *slot, bool fenced)
+LULL_ARCH_INLINE void lull_impl_rcu_end_section(lull_impl_rcu_slot *slot, bool fenced)
 {
-    uint64_t word = lull_arch_load64(&slot->word, LULL_ORDER_RELAXED);
-    if (LULL_IMPL_UNLIKELY((word & LULL_IMPL_RCU_DEPTH) != 1)) {
-        if ((word & LULL_IMPL_RCU_DEPTH) != 0)
-            lull_arch_store64(&slot->word, word - 1, LULL_ORDER_RELEASE);
-        return (word & LULL_IMPL_RCU_DEPTH) != 0;
-    }
     lull_arch_store64(&slot->word, 0, LULL_ORDER_RELEASE);
     __asm__ volatile("" ::: "memory");
     if (fenced) /* pairs with lull_rcu_heavy_fence */
         lull_arch_fence(LULL_ORDER_SEQ_CST);
-    if (LULL_IMPL_UNLIKELY(lull_arch_load32(&slot->attention, LULL_ORDER_RELAXED) & LULL_IMPL_RCU_REQUESTS))
-        lull_impl_rcu_attend(slot);
+    if (LULL_IMPL_UNLIKELY(lull_arch_load32(&slot->attention, LULL_ORDER_RELAXED) & LULL_IMPL_RCU_WAKE))
+        lull_impl_rcu_answer(slot);
+}
+
+/* Returns false, changing nothing, outside a section and at the end of one that OWES. */
+LULL_ARCH_INLINE bool lull_impl_rcu_leave(lull_impl_rcu_slot *slot, bool fenced)
+{
+    uint64_t word = lull_arch_load64(&slot->word, LULL_ORDER_RELAXED);
+    if (LULL_IMPL_LIKELY((word & (LULL_IMPL_RCU_OWES | LULL_IMPL_RCU_DEPTH)) == 1))
+        lull_impl_rcu_end_section(slot, fenced);
+    else if ((word & LULL_IMPL_RCU_DEPTH) > 1)
+        lull_arch_store64(&slot->word, word - 1, LULL_ORDER_RELEASE);
+    else
+        return false;
     return true;
 }
 

@@ -256,6 +256,30 @@ SCENARIO(rcu, an_executor_runs_every_callback_until_it_refuses)
     lull_delay_executor_destroy(&executor);
 }
 
+static void retire_again_and_synchronize(lull_rcu_head *head)
+{
+    count(head);
+    if (lull_flag2_get(&may_finish))
+        return;
+    lull_rcu_retire(head, retire_again_and_synchronize);
+    lull_rcu_synchronize();
+}
+
+SCENARIO(rcu, a_callback_that_keeps_retiring_itself_holds_no_caller)
+{
+    lull_rcu_retire(&heads[0], retire_again_and_synchronize);
+    lull_rcu_synchronize();
+    CHECK(reclaimed > 1 && lull_rcu_poll() == EBUSY);
+    lull_rcu_barrier();
+    struct thread *worker = START(work, NULL);
+    for (int before = reclaimed; reclaimed < before + 100;)
+        sleep_ns(100 * MICROSECOND);
+    lull_rcu_stop();
+    thread_join(worker);
+    lull_flag2_set(&may_finish, true);
+    lull_rcu_domain_destroy(lull_rcu_default_domain());
+}
+
 static void call_barrier(lull_rcu_head *head)
 {
     barrier(head);

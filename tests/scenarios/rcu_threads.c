@@ -1,6 +1,9 @@
 /* RCU as threads come and go, and across fork. */
+#include "../../prims/rcu/domain.h"
 #include "../../prims/rcu/registry.h"
 #include "all.h"
+
+#include <unistd.h>
 
 static atomic_int reclaimed;
 
@@ -104,4 +107,57 @@ SCENARIO(rcu_threads, a_fork_child_keeps_only_its_own_section)
     lull_event_set(&leave);
     thread_join(reader);
     thread_join(updater);
+}
+
+static void check_flushes(void *expected)
+{
+    read_and_retire(NULL);
+    lull_rcu_barrier();
+    CHECK(reclaimed == *(int *)expected && lull_rcu_pending() == 0);
+}
+
+static int lose_task(void (*task)(void *arg), void *arg, void *unused)
+{
+    (void)task;
+    (void)arg;
+    (void)unused;
+    return 0;
+}
+
+SCENARIO(rcu_threads, a_fork_child_drops_the_executor_and_mends_a_torn_list)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    lull_rcu_set_executor(&(lull_executor){lose_task, NULL});
+    read_and_retire(NULL);
+    lull_rcu_synchronize();
+    static lull_rcu_head stray;
+    lull_rcu_state_of(lull_rcu_default_domain())->ready.last = &stray;
+    child_join(child_start(check_flushes, &(int){2}));
+}
+
+static pid_t child = -1;
+
+static void fork_here(lull_rcu_head *head)
+{
+    (void)head;
+    child = fork();
+    CHECK(child >= 0);
+    (void)lull_rcu_pending();
+}
+
+SCENARIO(rcu_threads, a_child_of_a_callback_finishes_the_batch)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    static lull_rcu_head head;
+    lull_rcu_read_lock();
+    lull_rcu_retire(&head, fork_here);
+    read_and_retire(NULL);
+    lull_rcu_read_unlock();
+    lull_rcu_barrier();
+    check_flushes(&(int){2});
+    if (child == 0)
+        _exit(0);
+    child_join(child);
 }

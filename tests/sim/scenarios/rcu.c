@@ -233,6 +233,101 @@ SIM_SCENARIO(rcu, destroy_waits_for_the_executor, 3)
     SIM_CHECK(lull_arch_load32(&reclaimed, LULL_ORDER_RELAXED) == 1);
 }
 
+static void reclaim_and_retire_another(lull_rcu_head *head)
+{
+    lull_rcu_domain_retire(domain, &make_object()->head, reclaim);
+    reclaim(head);
+}
+
+SIM_SCENARIO(rcu, destroy_waits_for_what_a_callback_retires, 2)
+{
+    set_up(false);
+    lull_rcu_domain_set_executor(domain, &(lull_executor){run_on_new_thread, NULL});
+    lull_rcu_domain_retire(domain, &current->head, reclaim_and_retire_another);
+    poll_once(NULL);
+    lull_rcu_domain_destroy(domain);
+    sim_free(domain);
+    SIM_CHECK(lull_arch_load32(&reclaimed, LULL_ORDER_RELAXED) == 2);
+}
+
+static void destroy_and_free(void *unused)
+{
+    (void)unused;
+    lull_rcu_domain_destroy(domain);
+    sim_free(domain);
+}
+
+SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_that_reclaims, 2)
+{
+    set_up(sim_choose(2));
+    lull_rcu_domain_read_lock(domain);
+    replace_and_retire();
+    poll_once(NULL);
+    sim_spawn(destroy_and_free, NULL);
+    if (sim_choose(2) == 0)
+        sim_settle();
+    lull_rcu_domain_read_unlock(domain);
+}
+
+static void work_and_free(void *unused)
+{
+    work(unused);
+    destroy_and_free(unused);
+}
+
+SIM_SCENARIO(rcu, the_lent_thread_may_free_the_domain_under_its_stop, 2)
+{
+    set_up(false);
+    sim_spawn(work_and_free, NULL);
+    sim_yield();
+    stop(NULL);
+}
+
+static void retire_and_flush(void *unused)
+{
+    replace_and_retire();
+    poll_once(unused);
+    synchronize(unused);
+}
+
+/* The forking thread is reading, and the other is anywhere in an update. */
+SIM_SCENARIO(rcu, a_fork_child_frees_nothing_under_its_reader, 2)
+{
+    set_up(false);
+    lull_rcu_domain_read_lock(domain);
+    const struct object *object = lull_rcu_dereference(current);
+    sim_spawn(retire_and_flush, NULL);
+    sim_fork();
+    sim_join(sim_spawn(poll_once, NULL));
+    SIM_CHECK(object->value == 1);
+    lull_rcu_domain_read_unlock(domain);
+}
+
+SIM_SCENARIO(rcu, a_fork_child_goes_on_from_any_step_of_an_update, 2)
+{
+    set_up(false);
+    lull_rcu_domain_set_executor(domain,
+                                 sim_choose(2) == 0 ? &(lull_executor){run_on_new_thread, NULL} : NULL);
+    sim_spawn(retire_and_flush, NULL);
+    sim_fork();
+    lull_rcu_domain_retire(domain, &make_object()->head, reclaim_and_say);
+    lull_rcu_domain_barrier(domain);
+    SIM_CHECK(done == 1 && lull_rcu_domain_pending(domain) == 0);
+}
+
+SIM_SCENARIO(rcu, a_fork_child_sees_its_reader_after_a_half_made_claim, 2)
+{
+    set_up(false);
+    sim_spawn(read_once, NULL);
+    sim_fork();
+    lull_rcu_domain_read_lock(domain);
+    const struct object *object = lull_rcu_dereference(current);
+    sim_spawn(replace_and_free, NULL);
+    sim_settle();
+    SIM_CHECK(object->value == 1);
+    lull_rcu_domain_read_unlock(domain);
+}
+
 static void mix(void *unused)
 {
     for (int i = 0; i < 3; i++) {
