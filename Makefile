@@ -5,7 +5,8 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 
 VERSION := $(shell sed -n 's/^\#define LULL_VERSION "\(.*\)"/\1/p' prims/lull.h)
-SONAME := liblull.so.$(firstword $(subst ., ,$(VERSION)))
+# Every release serves the programs of earlier ones, so this does not follow the version.
+SONAME := liblull.so.0
 TARGET := $(shell $(CC) -dumpmachine)
 JOBS ?= $(shell nproc)
 SUBMAKE = $(MAKE) --no-print-directory -s $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
@@ -78,10 +79,9 @@ $(BUILD)/liblull-pthread.so: $(patsubst %,$(BUILD)/lib/prims/posix/%.o,preloaded
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F),-z,now,-z,nodelete,--gc-sections \
 		-Wl,--version-script,$(filter %.map,$^) $(filter-out %.map,$^) -pthread -ldl -o $@
 
-LIBDIR = $(DESTDIR)$(PREFIX)/lib
-INCLUDEDIR = $(DESTDIR)$(PREFIX)/include
-
-CMAKEDIR = $(LIBDIR)/cmake/lull
+staged_lib = $(DESTDIR)$(PREFIX)/lib
+staged_include = $(DESTDIR)$(PREFIX)/include
+staged_cmake = $(staged_lib)/cmake/lull
 
 # $(call install_text,command that prints it,destination). Nothing is written to BUILD, which may belong to another user.
 install_text = { $(1); } >"$(2)" && chmod 644 "$(2)"
@@ -89,27 +89,27 @@ fill_in = sed 's|@PREFIX@|$(subst $() ,\\ ,$(PREFIX))|; s|@VERSION@|$(VERSION)|'
 
 install: all ## install under PREFIX (default /usr/local), staged in DESTDIR if set
 	@case "$(PREFIX)" in /*) ;; *) echo "PREFIX must be an absolute path, not '$(PREFIX)'" >&2; exit 2;; esac
-	@install -d "$(LIBDIR)/pkgconfig" "$(CMAKEDIR)" || { echo "Use sudo, or PREFIX=$$HOME/.local" >&2; exit 2; }
-	@for header in $(HEADERS); do install -Dm644 $$header "$(INCLUDEDIR)/lull/$$header" || exit; done
+	@install -d "$(staged_lib)/pkgconfig" "$(staged_cmake)" || { echo "Use sudo, or PREFIX=$$HOME/.local" >&2; exit 2; }
+	@for header in $(HEADERS); do install -Dm644 $$header "$(staged_include)/lull/$$header" || exit; done
 	@for header in $(ENTRY_HEADERS); do \
-		$(call install_text,echo "#include \"lull/$$header\"",$(INCLUDEDIR)/$${header##*/}) || exit; done
-	@install -m644 $(filter %.a,$(LIBRARIES)) "$(LIBDIR)"
-	@install -m755 $(BUILD)/liblull-pthread.so "$(LIBDIR)"
-	@install -m755 $(BUILD)/liblull.so "$(LIBDIR)/liblull.so.$(VERSION)"
-	@ln -sf liblull.so.$(VERSION) "$(LIBDIR)/$(SONAME)"
-	@ln -sf $(SONAME) "$(LIBDIR)/liblull.so"
+		$(call install_text,echo "#include \"lull/$$header\"",$(staged_include)/$${header##*/}) || exit; done
+	@install -m644 $(filter %.a,$(LIBRARIES)) "$(staged_lib)"
+	@install -m755 $(BUILD)/liblull-pthread.so "$(staged_lib)"
+	@install -m755 $(BUILD)/liblull.so "$(staged_lib)/liblull.so.$(VERSION)"
+	@ln -sf liblull.so.$(VERSION) "$(staged_lib)/$(SONAME)"
+	@ln -sf $(SONAME) "$(staged_lib)/liblull.so"
 	@for file in $(PC_TEMPLATES); do \
-		$(call install_text,$(fill_in) $$file,$(LIBDIR)/pkgconfig/$$(basename $$file .in)) || exit; done
-	@install -m644 prims/lull-config.cmake "$(CMAKEDIR)"
-	@$(call install_text,$(fill_in) prims/lull-config-version.cmake.in,$(CMAKEDIR)/lull-config-version.cmake)
+		$(call install_text,$(fill_in) $$file,$(staged_lib)/pkgconfig/$$(basename $$file .in)) || exit; done
+	@install -m644 prims/lull-config.cmake "$(staged_cmake)"
+	@$(call install_text,$(fill_in) prims/lull-config-version.cmake.in,$(staged_cmake)/lull-config-version.cmake)
 	@$(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || [ "$(PREFIX)" != /usr/local ] || ldconfig || true)
 	@echo "Installed lull $(VERSION) in $(DESTDIR)$(PREFIX)"
 
 uninstall: ## remove what install put under PREFIX
-	rm -rf "$(INCLUDEDIR)/lull" "$(CMAKEDIR)"
-	rm -f $(foreach file,$(notdir $(ENTRY_HEADERS)),"$(INCLUDEDIR)/$(file)") \
-		$(foreach file,$(notdir $(LIBRARIES)) $(SONAME) liblull.so.$(VERSION),"$(LIBDIR)/$(file)") \
-		$(foreach file,$(notdir $(PC_TEMPLATES:.in=)),"$(LIBDIR)/pkgconfig/$(file)")
+	rm -rf "$(staged_include)/lull" "$(staged_cmake)"
+	rm -f $(foreach file,$(notdir $(ENTRY_HEADERS)),"$(staged_include)/$(file)") \
+		$(foreach file,$(notdir $(LIBRARIES)) $(SONAME) liblull.so.$(VERSION),"$(staged_lib)/$(file)") \
+		$(foreach file,$(notdir $(PC_TEMPLATES:.in=)),"$(staged_lib)/pkgconfig/$(file)")
 
 dist: ## write the source tarball, BUILD/lull-VERSION.tar.gz
 	@mkdir -p $(BUILD)

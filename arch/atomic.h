@@ -21,6 +21,12 @@
 #error "lull supports x86_64 and aarch64"
 #endif
 
+/* Keeps the compiler from moving accesses across it: enough against membarrier, a signal or a fork. */
+LULL_ARCH_INLINE void lull_arch_compiler_fence(void)
+{
+    __asm__ volatile("" ::: "memory");
+}
+
 LULL_ARCH_INLINE void lull_arch_fence(lull_order order)
 {
     lull_port_fence(order);

@@ -1,10 +1,11 @@
 /* What a program with no libc needs from its CPU. A port supplies:
  *
- *   LULL_ARCH_ENTRY_CODE          assembly for _start, which calls lull_bare_start with the initial stack
- * pointer LULL_ARCH_VDSO_CLOCK          the vDSO's name for clock_gettime LULL_ARCH_CONTROL_BYTES       bytes
- * to keep at the thread pointer lull_arch_tls_offset          where the program's thread-local block lies
- * from the thread pointer lull_arch_set_thread_pointer  for the first thread lull_arch_clone the clone call.
- * The child runs entry(arg) on `stack`, and then exits. `id` gets its id. */
+ *   LULL_ARCH_ENTRY_CODE          assembly for _start, which passes lull_bare_start the initial stack
+ *   LULL_ARCH_VDSO_CLOCK          the vDSO's name for clock_gettime
+ *   LULL_ARCH_CONTROL_BYTES       bytes to keep at the thread pointer
+ *   lull_arch_tls_offset          where the program's thread-local block lies from the thread pointer
+ *   lull_arch_set_thread_pointer  for the first thread
+ *   lull_arch_clone               the clone call; the child runs entry(arg) on `stack`, and then exits */
 #ifndef LULL_ARCH_BARE_H
 #define LULL_ARCH_BARE_H
 

@@ -1,4 +1,4 @@
-/* Memory orders, with their C11 meanings, and the word types that every port shares. */
+/* Memory orders, with their C11 meanings, which every port shares. */
 #ifndef LULL_ARCH_ORDER_H
 #define LULL_ARCH_ORDER_H
 

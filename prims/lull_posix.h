@@ -29,13 +29,13 @@ LULL_INLINE int lull_cond_wait_pthread(lull_cond *cond, pthread_mutex_t *mutex)
 /* Internal. */
 static inline __attribute__((unused)) void *lull_impl_delay_executor_thread(void *executor)
 {
-    lull_delay_executor_run((lull_delay_executor *)executor);
+    (void)lull_delay_executor_run((lull_delay_executor *)executor);
     return NULL;
 }
 
 static inline __attribute__((unused)) void *lull_impl_expire_map_thread(void *map)
 {
-    lull_expire_map_run((lull_expire_map *)map);
+    (void)lull_expire_map_run((lull_expire_map *)map);
     return NULL;
 }
 
@@ -45,8 +45,8 @@ static inline __attribute__((unused)) void *lull_impl_rcu_thread(void *domain)
     return NULL;
 }
 
-/** Starts a thread that calls lull_rcu_domain_run. Join it after the stop. Returns, and orders memory, as
- * pthread_create does. */
+/** Starts a thread that calls lull_rcu_domain_run, and so ends at once if the domain has one. Join it after
+ * the stop. Returns, and orders memory, as pthread_create does. */
 LULL_INLINE int lull_rcu_domain_start(lull_rcu_domain *domain, pthread_t *thread)
 {
     return pthread_create(thread, NULL, lull_impl_rcu_thread, domain);
@@ -65,8 +65,8 @@ LULL_INLINE int lull_delay_executor_start(lull_delay_executor *executor, pthread
     return pthread_create(thread, NULL, lull_impl_delay_executor_thread, executor);
 }
 
-/** Starts a thread that calls lull_expire_map_run. Join it after the stop. Returns, and orders memory, as
- * pthread_create does. */
+/** Starts a thread that calls lull_expire_map_run, and so ends at once if the map has one. Join it after the
+ * stop. Returns, and orders memory, as pthread_create does. */
 LULL_INLINE int lull_expire_map_start(lull_expire_map *map, pthread_t *thread)
 {
     return pthread_create(thread, NULL, lull_impl_expire_map_thread, map);

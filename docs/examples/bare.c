@@ -17,7 +17,7 @@ static struct setting {
 static void run_executor(void *unused)
 {
     (void)unused;
-    lull_delay_executor_run(&executor);
+    (void)lull_delay_executor_run(&executor);
 }
 
 static void start_producing(void *flag)
@@ -84,7 +84,7 @@ int main(void)
     error |= lull_monitor_wait_for(&monitor, total_is, &(long){1001000}, 60 * LULL_SECOND);
     lull_monitor_leave(&monitor);
     lull_rcu_barrier();
-    error |= lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DRAIN);
+    error |= lull_delay_executor_shutdown(&executor, LULL_DELAY_EXECUTOR_DRAIN);
     for (int i = 0; i < 3; i++)
         error |= lull_bare_thread_join(&threads[i]);
 

@@ -9,11 +9,12 @@ enum { TEXT_BYTES = 32 };
 static lull_expire_map cache;
 static lull_event something_expired;
 
-static void free_text(const void *key, size_t key_size, void *text, lull_leave_reason reason, void *context)
+static void free_text(const void *key, size_t key_size, void *text, lull_expire_map_reason reason,
+                      void *context)
 {
     (void)key, (void)key_size, (void)context;
     free(text);
-    if (reason == LULL_LEAVE_EXPIRED)
+    if (reason == LULL_EXPIRE_MAP_EXPIRED)
         lull_event_set(&something_expired);
 }
 

@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 struct config {
-    lull_rcu_head head; /* first, so that free_config can free through it */
     int limit;
+    lull_rcu_head head;
 };
 
 static struct config *current;
@@ -21,7 +21,7 @@ static int read_limit(void)
 
 static void free_config(lull_rcu_head *head)
 {
-    free(head);
+    free(lull_rcu_container_of(head, struct config, head));
 }
 
 static void reload(int limit)

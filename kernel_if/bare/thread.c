@@ -46,14 +46,16 @@ int lull_bare_thread_start(lull_bare_thread *thread, void (*run)(void *arg), voi
     struct lull_impl_bare_thread *record = (struct lull_impl_bare_thread *)(mapping + size) - 1;
     *record = (struct lull_impl_bare_thread){0, mapping, size};
     long result = lull_arch_syscall(SYS_mprotect, (long)mapping, GUARD_BYTES, PROT_NONE, 0, 0, 0);
+    lull_bare_thread before = *thread;
+    thread->impl_thread = record; /* the new thread may pass its handle on at once */
     if (result == 0)
         result = lull_arch_clone(FLAGS, mapping + stack_top, &record->id,
                                  lull_bare_tls_install(mapping + stack_top), run, arg);
     if (result < 0) {
+        *thread = before;
         lull_memory_unmap(mapping, size);
         return (int)-result;
     }
-    thread->impl_thread = record;
     return 0;
 }
 

@@ -1,7 +1,7 @@
-/* Threads read two words under a read/write lock; in the second workload one operation in 32 writes them. */
+/* Threads read two words under a read/write lock; in the later workloads one operation in 32 writes them. */
 #include "guard.h"
 
-enum { BATCH = 32 };
+enum { BATCH = 32, INSIDE_STEPS = 50, OUTSIDE_STEPS = 200 };
 
 static struct {
     OWN_LINES union {
@@ -32,14 +32,18 @@ ALWAYS_INLINE void unlock(enum library library, bool writes)
         pthread_rwlock_unlock(&shared.glibc);
 }
 
-ALWAYS_INLINE void run(struct worker *worker, bool also_writes)
+ALWAYS_INLINE void run(struct worker *worker, bool also_writes, bool also_works)
 {
     enum library library = worker->library;
     for (; !stopping(); count_operations(worker, BATCH)) {
         for (unsigned i = also_writes; i < BATCH; i++) {
             lock(library, false);
             worker->checksum += shared.words[0] == shared.words[1];
+            if (also_works)
+                (void)compute(i, INSIDE_STEPS);
             unlock(library, false);
+            if (also_works)
+                (void)compute(i, OUTSIDE_STEPS);
         }
         if (also_writes) {
             lock(library, true);
@@ -51,12 +55,17 @@ ALWAYS_INLINE void run(struct worker *worker, bool also_writes)
 
 static void run_reading(struct worker *worker)
 {
-    run(worker, false);
+    run(worker, false, false);
 }
 
 static void run_mixed(struct worker *worker)
 {
-    run(worker, true);
+    run(worker, true, false);
+}
+
+static void run_working(struct worker *worker)
+{
+    run(worker, true, true);
 }
 
 const struct workload read_lock_workload = {
@@ -78,5 +87,16 @@ const struct workload read_write_workload = {
     .sides = {{"glibc", LIB_GLIBC, run_mixed},
               {"nsync", LIB_NSYNC, run_mixed},
               {"lull-rwlock", LIB_LULL, run_mixed}},
+    .targets = {{8, 0, "lull-rwlock", METRIC_TIME, "best", 0}},
+};
+
+const struct workload read_work_workload = {
+    .name = "read-work",
+    .operation = "the same, with work inside each read and four times as much outside",
+    .one_cpu_threads = 8,
+    .check = checksums_count_operations,
+    .sides = {{"glibc", LIB_GLIBC, run_working},
+              {"nsync", LIB_NSYNC, run_working},
+              {"lull-rwlock", LIB_LULL, run_working}},
     .targets = {{8, 0, "lull-rwlock", METRIC_TIME, "best", 0}},
 };

@@ -47,14 +47,14 @@ static void tick(void *worker)
     note_lateness(worker);
     due = lull_after(DELAY_NS);
     if (stopping() || lull_delay_executor_schedule(&executor, tick, worker, due, NULL) != 0)
-        (void)lull_delay_executor_close(&executor, LULL_SHUTDOWN_DROP);
+        (void)lull_delay_executor_close(&executor, LULL_DELAY_EXECUTOR_DROP);
 }
 
 static void run_executor(struct worker *worker)
 {
     due = lull_now();
     tick(worker);
-    lull_delay_executor_run(&executor);
+    (void)lull_delay_executor_run(&executor);
 }
 
 static bool is_filled;

@@ -6,18 +6,36 @@
 #include <string.h>
 
 extern const struct workload round_trip_workload, wake_workload, update_workload, uncontended_workload,
-    mutex_workload, mutex_work_workload, read_lock_workload, read_write_workload, barrier_workload,
-    queue_workload, turn_workload, pool_workload, broadcast_workload, service_workload, uneven_workload,
-    pipeline_workload, synch2_workload, timers_workload, rcu_read_workload, rcu_synchronize_workload,
-    rcu_concurrent_workload, rcu_retire_workload, rcu_table_workload;
+    mutex_workload, mutex_work_workload, read_lock_workload, read_write_workload, read_work_workload,
+    barrier_workload, queue_workload, turn_workload, pool_workload, broadcast_workload, service_workload,
+    uneven_workload, pipeline_workload, synch2_workload, timers_workload, rcu_read_workload,
+    rcu_synchronize_workload, rcu_concurrent_workload, rcu_retire_workload, rcu_table_workload;
 
-const struct workload *const workloads[] = {
-    &round_trip_workload,     &wake_workload,       &update_workload,    &uncontended_workload,
-    &mutex_workload,          &mutex_work_workload, &read_lock_workload, &read_write_workload,
-    &barrier_workload,        &queue_workload,      &turn_workload,      &pool_workload,
-    &broadcast_workload,      &service_workload,    &uneven_workload,    &pipeline_workload,
-    &synch2_workload,         &timers_workload,     &rcu_read_workload,  &rcu_synchronize_workload,
-    &rcu_concurrent_workload, &rcu_retire_workload, &rcu_table_workload, NULL};
+const struct workload *const workloads[] = {&round_trip_workload,
+                                            &wake_workload,
+                                            &update_workload,
+                                            &uncontended_workload,
+                                            &mutex_workload,
+                                            &mutex_work_workload,
+                                            &read_lock_workload,
+                                            &read_write_workload,
+                                            &read_work_workload,
+                                            &barrier_workload,
+                                            &queue_workload,
+                                            &turn_workload,
+                                            &pool_workload,
+                                            &broadcast_workload,
+                                            &service_workload,
+                                            &uneven_workload,
+                                            &pipeline_workload,
+                                            &synch2_workload,
+                                            &timers_workload,
+                                            &rcu_read_workload,
+                                            &rcu_synchronize_workload,
+                                            &rcu_concurrent_workload,
+                                            &rcu_retire_workload,
+                                            &rcu_table_workload,
+                                            NULL};
 
 int64_t sample_gap_ns;
 OWN_LINES _Atomic enum phase sample_phase;

@@ -42,7 +42,8 @@ static inline __attribute__((unused)) void lull_impl_free(void *memory, size_t s
     LULL_IMPL_KEEPING_ERRNO(free(memory));
 }
 
-/** Returns the allocator that uses malloc and free. Never blocks or fails, and orders no memory. */
+/** Returns the allocator that uses malloc and free. Its code is in the calling module, which must stay loaded
+ * while a container uses it. Never blocks or fails, and orders no memory. */
 LULL_INLINE const lull_allocator *lull_allocator_default(void)
 {
     static const lull_allocator allocator = {lull_impl_malloc, lull_impl_free, NULL};

@@ -1,7 +1,7 @@
 /* Declaration macros for the public headers.
  *
- * Whatever is named lull_impl_, LULL_IMPL_, lull_arch_, lull_port_ or lull_order, and every struct member
- * that starts with impl_, serves the inline functions and is not API. */
+ * LULL_API, LULL_INLINE, names that begin with lull_impl, lull_arch, lull_port or lull_order in either case,
+ * and members that begin with impl_ serve the inline functions and are not API. */
 #ifndef LULL_BASE_API_H
 #define LULL_BASE_API_H
 

@@ -1,9 +1,8 @@
 /* The spin setting: one word, written at start-up from LULL_SPIN and later by lull_spin_set. */
-#include "spin.h"
+#include "spin_setting.h"
 
 #include "../../kernel_if/environment.h"
 #include "../../kernel_if/report.h"
-#include "../park/spinner.h"
 
 enum { VALUE_BYTES = 32, MAX_DIGITS = 10, DECIMAL = 10, UNPARSABLE = -2 };
 

@@ -3,7 +3,7 @@
  *
  * The LULL_SPIN environment variable gives its first value: `never`, `adaptive`, or a whole number of
  * `ns` (the default unit), `us` or `ms`, as in `LULL_SPIN=20us`. A bad value gets one warning on standard
- * error, and the default. */
+ * error, and the default. The preloaded drop-in has a setting of its own, which only the variable reaches. */
 #ifndef LULL_BASE_SPIN_H
 #define LULL_BASE_SPIN_H
 

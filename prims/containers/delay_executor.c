@@ -73,6 +73,17 @@ static void unlock(dispatcher *self)
     lull_schedule_unlock(schedule_of(self));
 }
 
+/* Counts the calling thread as busy, unless it was `counted_in` this generation. Returns the generation. */
+static uint32_t count_in(dispatcher *self, uint32_t counted_in)
+{
+    uint32_t generation = lull_fork_generation();
+    if (counted_in != generation) {
+        self->busy = self->generation == generation ? self->busy + 1 : 1;
+        self->generation = generation;
+    }
+    return generation;
+}
+
 /* Takes tasks for as long as `has_next` says, and handles each outside the mutex. Called with the mutex, and
  * unlocks it. */
 static void serve(dispatcher *self, bool (*has_next)(lull_schedule *schedule),
@@ -81,17 +92,16 @@ static void serve(dispatcher *self, bool (*has_next)(lull_schedule *schedule),
     lull_schedule *schedule = schedule_of(self);
     lull_callout callout;
     lull_callout_begin(&callout, self);
-    uint32_t generation = lull_fork_generation();
-    self->busy = self->generation == generation ? self->busy + 1 : 1;
-    self->generation = generation;
+    uint32_t generation = count_in(self, 0);
     while (has_next(schedule)) {
         struct task task;
         lull_delays_take_first(self->queue.impl_delays, &task);
         lull_schedule_unlock(schedule);
         handle(self, task);
         lull_mutex_lock(&schedule->mutex);
+        generation = count_in(self, generation); /* again, if the task has forked */
     }
-    self->busy -= self->generation == generation;
+    self->busy--;
     lull_callout_end(&callout);
     unlock(self);
 }
@@ -108,51 +118,52 @@ static bool has_task_to_drop(lull_schedule *schedule)
     return schedule->phase == LULL_SCHEDULE_CLOSED && schedule->heap.count > 0;
 }
 
-void lull_delay_executor_run(lull_delay_executor *executor)
-{
-    dispatcher *self = executor->impl_dispatcher;
-    if (self == NULL)
-        return;
-    lull_mutex_lock(&schedule_of(self)->mutex);
-    serve(self, await_due_task, dispatch);
-}
-
-int lull_delay_executor_schedule(lull_delay_executor *executor, void (*task)(void *arg), void *arg,
-                                 lull_time due, lull_timer *timer)
-{
-    dispatcher *self = executor->impl_dispatcher;
-    return self != NULL && task != NULL
-               ? lull_delay_queue_push(&self->queue, &(struct task){task, arg}, due, timer)
-               : EINVAL;
-}
-
-int lull_delay_executor_cancel(lull_delay_executor *executor, lull_timer timer)
+int lull_delay_executor_run(lull_delay_executor *executor)
 {
     dispatcher *self = executor->impl_dispatcher;
     if (self == NULL)
         return EINVAL;
     lull_mutex_lock(&schedule_of(self)->mutex);
-    int result = lull_delays_cancel(self->queue.impl_delays, timer, NULL);
+    serve(self, await_due_task, dispatch);
+    return 0;
+}
+
+int lull_delay_executor_schedule(lull_delay_executor *executor, void (*task)(void *arg), void *arg,
+                                 lull_time due, lull_delay_handle *handle)
+{
+    dispatcher *self = executor->impl_dispatcher;
+    return self != NULL && task != NULL
+               ? lull_delay_queue_push(&self->queue, &(struct task){task, arg}, due, handle)
+               : EINVAL;
+}
+
+int lull_delay_executor_cancel(lull_delay_executor *executor, lull_delay_handle handle)
+{
+    dispatcher *self = executor->impl_dispatcher;
+    if (self == NULL)
+        return EINVAL;
+    lull_mutex_lock(&schedule_of(self)->mutex);
+    int result = lull_delays_cancel(self->queue.impl_delays, handle, NULL);
     unlock(self); /* that may have been the last task of a drain */
     return result;
 }
 
-int lull_delay_executor_rearm(lull_delay_executor *executor, lull_timer timer, lull_time due)
+int lull_delay_executor_rearm(lull_delay_executor *executor, lull_delay_handle handle, lull_time due)
 {
     return executor->impl_dispatcher != NULL
-               ? lull_delay_queue_rearm(&executor->impl_dispatcher->queue, timer, due)
+               ? lull_delay_queue_rearm(&executor->impl_dispatcher->queue, handle, due)
                : EINVAL;
 }
 
-int lull_delay_executor_close(lull_delay_executor *executor, lull_shutdown mode)
+int lull_delay_executor_close(lull_delay_executor *executor, lull_delay_executor_mode mode)
 {
     dispatcher *self = executor->impl_dispatcher;
-    if (self == NULL || (mode != LULL_SHUTDOWN_DRAIN && mode != LULL_SHUTDOWN_DROP))
+    if (self == NULL || (mode != LULL_DELAY_EXECUTOR_DRAIN && mode != LULL_DELAY_EXECUTOR_DROP))
         return EINVAL;
     lull_schedule *schedule = schedule_of(self);
     lull_mutex_lock(&schedule->mutex);
     if (schedule->phase != LULL_SCHEDULE_CLOSED)
-        schedule->phase = mode == LULL_SHUTDOWN_DROP ? LULL_SCHEDULE_CLOSED : LULL_SCHEDULE_DRAINING;
+        schedule->phase = mode == LULL_DELAY_EXECUTOR_DROP ? LULL_SCHEDULE_CLOSED : LULL_SCHEDULE_DRAINING;
     if (lull_callout_is_open(&self->options)) { /* the outer close goes on dropping */
         unlock(self);
         return 0;
@@ -196,18 +207,24 @@ int lull_delay_executor_wait_try(lull_delay_executor *executor)
     return wait_until_finished(executor->impl_dispatcher, NULL, __func__);
 }
 
-int lull_delay_executor_shutdown(lull_delay_executor *executor, lull_shutdown mode)
+int lull_delay_executor_shutdown_timed(lull_delay_executor *executor, lull_delay_executor_mode mode,
+                                       lull_time deadline)
 {
     int result = lull_delay_executor_close(executor, mode);
     return result != 0 || lull_callout_is_open(executor->impl_dispatcher)
                ? result
-               : lull_delay_executor_wait(executor);
+               : lull_delay_executor_wait_timed(executor, deadline);
+}
+
+int lull_delay_executor_shutdown(lull_delay_executor *executor, lull_delay_executor_mode mode)
+{
+    return lull_delay_executor_shutdown_timed(executor, mode, LULL_FOREVER);
 }
 
 void lull_delay_executor_destroy(lull_delay_executor *executor)
 {
     dispatcher *self = executor->impl_dispatcher;
-    if (lull_delay_executor_close(executor, LULL_SHUTDOWN_DROP) != 0)
+    if (lull_delay_executor_close(executor, LULL_DELAY_EXECUTOR_DROP) != 0)
         return;
     (void)wait_until_finished(self, &(lull_time){LULL_FOREVER}, __func__);
     executor->impl_dispatcher = NULL;

@@ -11,7 +11,7 @@ struct node {
 
 /* The low bits pick the bucket. Neighbouring handles stay close, which is kind to the cache, and no stride of
  * survivors piles up. */
-static uint64_t hash_of(lull_timer handle)
+static uint64_t hash_of(lull_delay_handle handle)
 {
     enum { RUN_BITS = 6, MIX_SHIFT = 32 };
     uint64_t run = (handle >> RUN_BITS) * UINT64_C(0x9e3779b97f4a7c15) << RUN_BITS;
@@ -50,7 +50,7 @@ static int unlock(lull_delays *delays, int result)
     return result;
 }
 
-int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time due, lull_timer *timer)
+int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time due, lull_delay_handle *handle)
 {
     lull_delays *delays = lock(queue);
     if (delays == NULL)
@@ -67,8 +67,8 @@ int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time d
     lull_copy_item(node->item, item, delays->item_size);
     lull_hash_table_insert(&delays->by_handle, &node->link);
     lull_timer_heap_arm(&delays->schedule.heap, &node->timer, due);
-    if (timer != NULL)
-        *timer = delays->last_handle;
+    if (handle != NULL)
+        *handle = delays->last_handle;
     return unlock(delays, 0);
 }
 
@@ -116,25 +116,25 @@ int lull_delay_queue_pop_try(lull_delay_queue *queue, void *item)
     return pop(queue, item, NULL);
 }
 
-static struct node *find(const lull_delays *delays, lull_timer timer)
+static struct node *find(const lull_delays *delays, lull_delay_handle handle)
 {
-    return timer <= delays->last_handle
-               ? (struct node *)lull_hash_table_find(&delays->by_handle, hash_of(timer), NULL)
+    return handle <= delays->last_handle
+               ? (struct node *)lull_hash_table_find(&delays->by_handle, hash_of(handle), NULL)
                : NULL;
 }
 
-int lull_delays_cancel(lull_delays *delays, lull_timer timer, void *item)
+int lull_delays_cancel(lull_delays *delays, lull_delay_handle handle, void *item)
 {
-    struct node *node = find(delays, timer);
+    struct node *node = find(delays, handle);
     if (node != NULL)
         take(delays, node, item);
     return node != NULL ? 0 : ENOENT;
 }
 
-int lull_delay_queue_cancel(lull_delay_queue *queue, lull_timer timer, void *item)
+int lull_delay_queue_cancel(lull_delay_queue *queue, lull_delay_handle handle, void *item)
 {
     lull_delays *delays = lock(queue);
-    return delays != NULL ? unlock(delays, lull_delays_cancel(delays, timer, item)) : EINVAL;
+    return delays != NULL ? unlock(delays, lull_delays_cancel(delays, handle, item)) : EINVAL;
 }
 
 int lull_delay_queue_cancel_first(lull_delay_queue *queue, void *item)
@@ -148,12 +148,12 @@ int lull_delay_queue_cancel_first(lull_delay_queue *queue, void *item)
     return unlock(delays, found ? 0 : ENOENT);
 }
 
-int lull_delay_queue_rearm(lull_delay_queue *queue, lull_timer timer, lull_time due)
+int lull_delay_queue_rearm(lull_delay_queue *queue, lull_delay_handle handle, lull_time due)
 {
     lull_delays *delays = lock(queue);
     if (delays == NULL)
         return EINVAL;
-    struct node *node = find(delays, timer);
+    struct node *node = find(delays, handle);
     if (node != NULL)
         lull_timer_heap_arm(&delays->schedule.heap, &node->timer, due);
     return unlock(delays, node != NULL ? 0 : ENOENT);

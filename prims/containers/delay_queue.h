@@ -1,6 +1,7 @@
 /** @file
  * The delay queue: each item comes out when it is due, earliest first, and in order of pushing or re-arming
  * on ties. Items are copied in and out. Operations take logarithmic time, apart from the occasional resizing.
+ * A call that removes items may allocate in order to shrink, and goes on if that fails.
  *
  * Every call takes the queue's mutex briefly, and orders memory as that does. A due item wakes one consumer;
  * running threads may overtake sleepers without limit. Every call on a queue that is zeroed or destroyed
@@ -13,7 +14,7 @@
 
 /** Names an item in one delay queue or executor. It is never 0 and never reused there, so a stale one is
  * harmless. */
-typedef uint64_t lull_timer;
+typedef uint64_t lull_delay_handle;
 
 /** Needs lull_delay_queue_init and lull_delay_queue_destroy. */
 typedef struct lull_delay_queue {
@@ -30,10 +31,10 @@ LULL_INLINE int lull_delay_queue_init(lull_delay_queue *queue, size_t item_size)
     return lull_delay_queue_init_with(queue, item_size, lull_allocator_default());
 }
 
-/** Adds a copy of `item` and, unless `timer` is null, stores its handle there before it can be popped.
+/** Adds a copy of `item` and, unless `handle` is null, stores its handle there before it can be popped.
  * Returns 0, EPIPE if the queue is closed, or ENOMEM. Never waits for a consumer. */
 LULL_API int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time due,
-                                   lull_timer *timer);
+                                   lull_delay_handle *handle);
 
 /** Blocks until an item is due, and moves it to `item`. Returns 0, or EPIPE if the queue is closed and
  * nothing is due. */
@@ -47,7 +48,7 @@ LULL_API int lull_delay_queue_pop_try(lull_delay_queue *queue, void *item);
 
 /** Takes an item out and, unless `item` is null, moves it there. Returns 0, or ENOENT if it has been popped
  * or cancelled. Never waits. */
-LULL_API int lull_delay_queue_cancel(lull_delay_queue *queue, lull_timer timer, void *item);
+LULL_API int lull_delay_queue_cancel(lull_delay_queue *queue, lull_delay_handle handle, void *item);
 
 /** lull_delay_queue_cancel for the earliest item, due or not; ENOENT if there is none. It recovers what a
  * close leaves behind. */
@@ -55,7 +56,7 @@ LULL_API int lull_delay_queue_cancel_first(lull_delay_queue *queue, void *item);
 
 /** Gives an item a new due time. Returns 0, or ENOENT if it has been popped or cancelled. Never waits or
  * allocates. */
-LULL_API int lull_delay_queue_rearm(lull_delay_queue *queue, lull_timer timer, lull_time due);
+LULL_API int lull_delay_queue_rearm(lull_delay_queue *queue, lull_delay_handle handle, lull_time due);
 
 /** From now on pushes fail, and pops fail instead of waiting. Releases every blocked thread. May be repeated.
  */

@@ -9,7 +9,7 @@
 typedef struct lull_impl_delays {
     lull_schedule schedule;
     lull_hash_table by_handle;
-    lull_timer last_handle;
+    lull_delay_handle last_handle;
     size_t item_size;
 } lull_delays;
 
@@ -17,6 +17,6 @@ typedef struct lull_impl_delays {
 void lull_delays_take_first(lull_delays *delays, void *item);
 
 /* lull_delay_queue_cancel, for a caller that has the schedule's mutex. */
-int lull_delays_cancel(lull_delays *delays, lull_timer timer, void *item);
+int lull_delays_cancel(lull_delays *delays, lull_delay_handle handle, void *item);
 
 #endif

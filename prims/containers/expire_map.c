@@ -6,6 +6,7 @@
 
 #include "../../kernel_if/random.h"
 #include "../base/callout.h"
+#include "../park/fork.h"
 #include "hash_table.h"
 #include "schedule.h"
 #include "siphash.h"
@@ -24,7 +25,8 @@ typedef struct lull_impl_expiries {
     lull_schedule schedule;
     lull_hash_table table;
     uint64_t seed[2];
-    lull_leave_function *on_leave;
+    uint32_t worker; /* the fork generation of the lent thread, or 0; a closed schedule asks it to stop */
+    lull_expire_map_callback *on_leave;
     void *context;
 } expiries;
 
@@ -36,7 +38,7 @@ struct lookup {
     bool is_live;
 };
 
-int lull_expire_map_init_with(lull_expire_map *map, lull_leave_function *on_leave, void *context,
+int lull_expire_map_init_with(lull_expire_map *map, lull_expire_map_callback *on_leave, void *context,
                               const lull_allocator *allocator)
 {
     if (!lull_allocator_is_valid(allocator))
@@ -90,7 +92,7 @@ static struct entry *unlink_expired(expiries *self)
 }
 
 static void report(const expiries *self, const void *key, size_t key_size, void *value,
-                   lull_leave_reason reason)
+                   lull_expire_map_reason reason)
 {
     if (self->on_leave == NULL)
         return;
@@ -101,7 +103,7 @@ static void report(const expiries *self, const void *key, size_t key_size, void 
 }
 
 /* `entry` may be null. */
-static void report_and_free(const expiries *self, struct entry *entry, lull_leave_reason reason)
+static void report_and_free(const expiries *self, struct entry *entry, lull_expire_map_reason reason)
 {
     if (entry == NULL)
         return;
@@ -159,9 +161,9 @@ int lull_expire_map_put_until(lull_expire_map *map, const void *key, size_t key_
     lull_schedule_unlock(&self->schedule);
 
     if (entry != NULL && lookup.entry != NULL)
-        report(self, key, key_size, old, lookup.is_live ? LULL_LEAVE_REPLACED : LULL_LEAVE_EXPIRED);
+        report(self, key, key_size, old, lookup.is_live ? LULL_EXPIRE_MAP_REPLACED : LULL_EXPIRE_MAP_EXPIRED);
     for (size_t i = 0; i < SWEPT_PER_PUT; i++)
-        report_and_free(self, swept[i], LULL_LEAVE_EXPIRED);
+        report_and_free(self, swept[i], LULL_EXPIRE_MAP_EXPIRED);
     return entry != NULL ? 0 : ENOMEM;
 }
 
@@ -184,7 +186,8 @@ int lull_expire_map_visit(lull_expire_map *map, const void *key, size_t key_size
 
 static void copy_pointer(void *value, void *to)
 {
-    *(void **)to = value;
+    if (to != NULL)
+        *(void **)to = value;
 }
 
 int lull_expire_map_get(lull_expire_map *map, const void *key, size_t key_size, void **value)
@@ -194,7 +197,7 @@ int lull_expire_map_get(lull_expire_map *map, const void *key, size_t key_size, 
 
 bool lull_expire_map_contains(lull_expire_map *map, const void *key, size_t key_size)
 {
-    return lull_expire_map_get(map, key, key_size, &(void *){NULL}) == 0;
+    return lull_expire_map_get(map, key, key_size, NULL) == 0;
 }
 
 int lull_expire_map_remove(lull_expire_map *map, const void *key, size_t key_size)
@@ -204,7 +207,7 @@ int lull_expire_map_remove(lull_expire_map *map, const void *key, size_t key_siz
         return EINVAL;
     struct entry *entry = lookup.is_live ? unlink_entry(lookup.self, lookup.entry) : NULL;
     lull_schedule_unlock(&lookup.self->schedule);
-    report_and_free(lookup.self, entry, LULL_LEAVE_REMOVED);
+    report_and_free(lookup.self, entry, LULL_EXPIRE_MAP_REMOVED);
     return lookup.is_live ? 0 : ENOENT;
 }
 
@@ -223,7 +226,8 @@ int lull_expire_map_remove_at(lull_expire_map *map, const void *key, size_t key_
 static size_t sweep(expiries *self, bool waits)
 {
     size_t count = 0;
-    for (; self != NULL && !lull_callout_is_open(self); count++) {
+    uint32_t generation = lull_fork_generation(); /* a child of `on_leave` has no lent thread */
+    for (; self != NULL && !lull_callout_is_open(self) && generation == lull_fork_generation(); count++) {
         lull_mutex_lock(&self->schedule.mutex);
         bool goes_on = !waits || (lull_schedule_await(&self->schedule, &(lull_time){LULL_FOREVER}) == 0 &&
                                   self->schedule.phase == LULL_SCHEDULE_OPEN);
@@ -231,7 +235,7 @@ static size_t sweep(expiries *self, bool waits)
         lull_schedule_unlock(&self->schedule);
         if (entry == NULL)
             break;
-        report_and_free(self, entry, LULL_LEAVE_EXPIRED);
+        report_and_free(self, entry, LULL_EXPIRE_MAP_EXPIRED);
     }
     return count;
 }
@@ -241,9 +245,27 @@ size_t lull_expire_map_sweep(lull_expire_map *map)
     return sweep(map->impl_expiries, false);
 }
 
-void lull_expire_map_run(lull_expire_map *map)
+int lull_expire_map_run(lull_expire_map *map)
 {
-    (void)sweep(map->impl_expiries, true);
+    expiries *self = map->impl_expiries;
+    if (self == NULL)
+        return EINVAL;
+    uint32_t generation = lull_fork_generation();
+    lull_mutex_lock(&self->schedule.mutex);
+    bool is_refused = self->worker == generation || lull_callout_is_open(self);
+    if (!is_refused)
+        self->worker = generation;
+    lull_schedule_unlock(&self->schedule);
+    if (is_refused)
+        return EBUSY;
+    (void)sweep(self, true);
+    lull_mutex_lock(&self->schedule.mutex);
+    if (self->worker == generation) {
+        self->worker = 0;
+        self->schedule.phase = LULL_SCHEDULE_OPEN;
+    }
+    lull_schedule_unlock(&self->schedule);
+    return 0;
 }
 
 void lull_expire_map_stop(lull_expire_map *map)
@@ -268,7 +290,7 @@ void lull_expire_map_destroy(lull_expire_map *map)
         struct entry *entry = (struct entry *)node;
         next = node->next;
         bool expired = has_passed(lull_timer_heap_due(&self->schedule.heap, &entry->timer));
-        report_and_free(self, entry, expired ? LULL_LEAVE_EXPIRED : LULL_LEAVE_DESTROYED);
+        report_and_free(self, entry, expired ? LULL_EXPIRE_MAP_EXPIRED : LULL_EXPIRE_MAP_DESTROYED);
     }
     lull_timer_heap_destroy(&self->schedule.heap, allocator);
     lull_free(allocator, self, sizeof *self);

@@ -19,17 +19,17 @@
 #include "../base/deadline.h"
 
 /** Why a value has left. */
-typedef enum lull_leave_reason {
-    LULL_LEAVE_EXPIRED,  /**< Its time came. */
-    LULL_LEAVE_REMOVED,  /**< By lull_expire_map_remove. */
-    LULL_LEAVE_REPLACED, /**< By a put for its key, even of the same pointer. */
-    LULL_LEAVE_DESTROYED /**< With the map. */
-} lull_leave_reason;
+typedef enum lull_expire_map_reason {
+    LULL_EXPIRE_MAP_EXPIRED,  /**< Its time came. */
+    LULL_EXPIRE_MAP_REMOVED,  /**< By lull_expire_map_remove. */
+    LULL_EXPIRE_MAP_REPLACED, /**< By a put for its key, even of the same pointer. */
+    LULL_EXPIRE_MAP_DESTROYED /**< With the map. */
+} lull_expire_map_reason;
 
 /** Called exactly once for each value that was put, under no lock. It may use the map, except during its
  * destruction; a put or sweep that it makes leaves other expired keys for later. */
-typedef void lull_leave_function(const void *key, size_t key_size, void *value, lull_leave_reason reason,
-                                 void *context);
+typedef void lull_expire_map_callback(const void *key, size_t key_size, void *value,
+                                      lull_expire_map_reason reason, void *context);
 
 /** Needs lull_expire_map_init and lull_expire_map_destroy. */
 typedef struct lull_expire_map {
@@ -37,12 +37,12 @@ typedef struct lull_expire_map {
 } lull_expire_map;
 
 /** lull_expire_map_init with another allocator; EINVAL if that is null or lacks a function. */
-LULL_API int lull_expire_map_init_with(lull_expire_map *map, lull_leave_function *on_leave, void *context,
-                                       const lull_allocator *allocator);
+LULL_API int lull_expire_map_init_with(lull_expire_map *map, lull_expire_map_callback *on_leave,
+                                       void *context, const lull_allocator *allocator);
 
 /** Makes an empty map, with a random seed for its hash. `on_leave` may be null. Returns 0 or ENOMEM. Orders
  * no memory. */
-LULL_INLINE int lull_expire_map_init(lull_expire_map *map, lull_leave_function *on_leave, void *context)
+LULL_INLINE int lull_expire_map_init(lull_expire_map *map, lull_expire_map_callback *on_leave, void *context)
 {
     return lull_expire_map_init_with(map, on_leave, context, lull_allocator_default());
 }
@@ -55,7 +55,7 @@ LULL_API int lull_expire_map_put(lull_expire_map *map, const void *key, size_t k
 LULL_API int lull_expire_map_put_until(lull_expire_map *map, const void *key, size_t key_size, void *value,
                                        lull_time expiry);
 
-/** Stores the key's value in `*value`. Returns 0 or ENOENT. */
+/** Stores the key's value in `*value`, unless that is null. Returns 0 or ENOENT. */
 LULL_API int lull_expire_map_get(lull_expire_map *map, const void *key, size_t key_size, void **value);
 
 /** Calls visit(value, arg) under the map's mutex, so it must be brief and must not use the map. Returns 0 or
@@ -77,10 +77,12 @@ LULL_API int lull_expire_map_remove_at(lull_expire_map *map, const void *key, si
 /** Passes every expired value to `on_leave`, and returns how many there were. Never waits for an expiry. */
 LULL_API size_t lull_expire_map_sweep(lull_expire_map *map);
 
-/** Makes the calling thread sweep each key as it expires. Blocks until lull_expire_map_stop. */
-LULL_API void lull_expire_map_run(lull_expire_map *map);
+/** Lends the calling thread to sweeping each key as it expires. Blocks until lull_expire_map_stop, and
+ * returns 0; or returns EBUSY if the map has such a thread already. */
+LULL_API int lull_expire_map_run(lull_expire_map *map);
 
-/** Makes every lull_expire_map_run return, now and later, without waiting for them. The map stays usable. */
+/** Makes the present lull_expire_map_run return, or else the next, without waiting for it. The map stays
+ * usable. */
 LULL_API void lull_expire_map_stop(lull_expire_map *map);
 
 /** Passes the remaining values to `on_leave`, and frees the map. No other call may be under way, so stop and

@@ -35,7 +35,7 @@ static inline uint32_t lull_cond_park(lull_cond *cond, lull_cond_waiter *waiter,
 }
 
 /* A foreign waiter that gets this token must call lull_cond_relay, best while nobody holds its lock. */
-enum { LULL_TOKEN_RELAY = LULL_TOKEN_WOKEN + 1 };
+enum { LULL_TOKEN_RELAY = LULL_TOKEN_ON_DUTY + 1 };
 
 /* Wakes the waiters that a broadcast left for later, if no other thread has. `cond` may already have been
  * freed. */

@@ -23,7 +23,7 @@ enum { MAX_TOGETHER = 4, TRUST_PER_EXTRA = 8 };
 typedef struct lull_impl_monitor_waiter {
     _Alignas(LULL_ARCH_CACHE_LINE) struct lull_impl_monitor_waiter *next;
     struct lull_impl_monitor_waiter *previous;
-    lull_guard guard;
+    lull_monitor_guard guard;
     lull_parker parker;
     uint32_t claim;
     bool starving;
@@ -123,7 +123,7 @@ static bool step_outside(lull_monitor *monitor, waiter *self, lull_deadline dead
     return token != LULL_TOKEN_NONE;
 }
 
-int lull_monitor_await(lull_monitor *monitor, lull_guard guard, lull_time deadline, const char *call)
+int lull_monitor_await(lull_monitor *monitor, lull_monitor_guard guard, lull_time deadline, const char *call)
 {
     lull_monitor_check_held(monitor, call);
     if (guard.holds(guard.arg))

@@ -26,10 +26,10 @@ typedef struct LULL_IMPL_CAPABILITY("monitor") lull_monitor {
 } lull_monitor;
 
 /** A predicate with its argument, for lull_monitor_wait_any. */
-typedef struct lull_guard {
+typedef struct lull_monitor_guard {
     bool (*holds)(void *arg); /**< The predicate. */
     void *arg;                /**< Its argument. */
-} lull_guard;
+} lull_monitor_guard;
 
 /* Internal. */
 LULL_API void lull_impl_monitor_leave(lull_monitor *monitor);
@@ -92,17 +92,18 @@ LULL_API void lull_monitor_sleep_until(lull_monitor *monitor, lull_time deadline
 LULL_API void lull_monitor_sleep_for(lull_monitor *monitor, int64_t nanoseconds) LULL_REQUIRES(monitor);
 
 /** Waits as lull_monitor_wait does until one of `count` guards holds, and stores the index of the first that
- * does in `*which`. Returns 0, or EINVAL if `count` is 0. */
-LULL_API int lull_monitor_wait_any(lull_monitor *monitor, const lull_guard *guards, size_t count,
+ * does in `*which`, unless that is null. Returns 0, or EINVAL if `count` is 0. */
+LULL_API int lull_monitor_wait_any(lull_monitor *monitor, const lull_monitor_guard *guards, size_t count,
                                    size_t *which) LULL_REQUIRES(monitor);
 
 /** lull_monitor_wait_any that returns ETIMEDOUT if no guard holds at `deadline`. */
-LULL_API int lull_monitor_wait_any_timed(lull_monitor *monitor, const lull_guard *guards, size_t count,
-                                         size_t *which, lull_time deadline) LULL_REQUIRES(monitor);
+LULL_API int lull_monitor_wait_any_timed(lull_monitor *monitor, const lull_monitor_guard *guards,
+                                         size_t count, size_t *which, lull_time deadline)
+    LULL_REQUIRES(monitor);
 
 /** lull_monitor_wait_any that returns EBUSY instead of waiting. Repeating it until then is Dijkstra's guarded
  * loop. */
-LULL_API int lull_monitor_wait_any_try(lull_monitor *monitor, const lull_guard *guards, size_t count,
+LULL_API int lull_monitor_wait_any_try(lull_monitor *monitor, const lull_monitor_guard *guards, size_t count,
                                        size_t *which) LULL_REQUIRES(monitor);
 
 /* Internal. Clang's analysis does not follow clean-up functions, so it is told only that the monitor is held.

@@ -3,17 +3,17 @@
 
 void lull_monitor_wait(lull_monitor *monitor, bool (*holds)(void *arg), void *arg)
 {
-    (void)lull_monitor_await(monitor, (lull_guard){holds, arg}, LULL_FOREVER, __func__);
+    (void)lull_monitor_await(monitor, (lull_monitor_guard){holds, arg}, LULL_FOREVER, __func__);
 }
 
 int lull_monitor_wait_timed(lull_monitor *monitor, bool (*holds)(void *arg), void *arg, lull_time deadline)
 {
-    return lull_monitor_await(monitor, (lull_guard){holds, arg}, deadline, __func__);
+    return lull_monitor_await(monitor, (lull_monitor_guard){holds, arg}, deadline, __func__);
 }
 
 int lull_monitor_wait_for(lull_monitor *monitor, bool (*holds)(void *arg), void *arg, int64_t nanoseconds)
 {
-    return lull_monitor_await(monitor, (lull_guard){holds, arg}, lull_after(nanoseconds), __func__);
+    return lull_monitor_await(monitor, (lull_monitor_guard){holds, arg}, lull_after(nanoseconds), __func__);
 }
 
 static bool never(void *arg)
@@ -24,16 +24,16 @@ static bool never(void *arg)
 
 void lull_monitor_sleep_until(lull_monitor *monitor, lull_time deadline)
 {
-    (void)lull_monitor_await(monitor, (lull_guard){never, NULL}, deadline, __func__);
+    (void)lull_monitor_await(monitor, (lull_monitor_guard){never, NULL}, deadline, __func__);
 }
 
 void lull_monitor_sleep_for(lull_monitor *monitor, int64_t nanoseconds)
 {
-    (void)lull_monitor_await(monitor, (lull_guard){never, NULL}, lull_after(nanoseconds), __func__);
+    (void)lull_monitor_await(monitor, (lull_monitor_guard){never, NULL}, lull_after(nanoseconds), __func__);
 }
 
 struct moving_wait {
-    lull_guard guard;
+    lull_monitor_guard guard;
     lull_time (*deadline_of)(void *arg);
     lull_time armed;
 };
@@ -54,13 +54,14 @@ int lull_monitor_wait_dynamic(lull_monitor *monitor, bool (*holds)(void *arg), v
         wait.armed = deadline_of(arg);
         if (wait.armed <= lull_now())
             return ETIMEDOUT;
-        (void)lull_monitor_await(monitor, (lull_guard){holds_or_comes_sooner, &wait}, wait.armed, __func__);
+        (void)lull_monitor_await(monitor, (lull_monitor_guard){holds_or_comes_sooner, &wait}, wait.armed,
+                                 __func__);
     }
     return 0;
 }
 
 struct choice {
-    const lull_guard *guards;
+    const lull_monitor_guard *guards;
     size_t count;
     size_t which; /* guarded by the monitor */
 };
@@ -84,26 +85,28 @@ static int choose(lull_monitor *monitor, struct choice choice, size_t *which, co
     if (choice.count == 0)
         return EINVAL;
     int result = deadline != NULL
-                     ? lull_monitor_await(monitor, (lull_guard){any_holds, &choice}, *deadline, call)
+                     ? lull_monitor_await(monitor, (lull_monitor_guard){any_holds, &choice}, *deadline, call)
                  : any_holds(&choice) ? 0
                                       : EBUSY;
-    if (result == 0)
+    if (result == 0 && which != NULL)
         *which = choice.which;
     return result;
 }
 
-int lull_monitor_wait_any(lull_monitor *monitor, const lull_guard *guards, size_t count, size_t *which)
+int lull_monitor_wait_any(lull_monitor *monitor, const lull_monitor_guard *guards, size_t count,
+                          size_t *which)
 {
     return choose(monitor, (struct choice){guards, count, 0}, which, &(lull_time){LULL_FOREVER}, __func__);
 }
 
-int lull_monitor_wait_any_timed(lull_monitor *monitor, const lull_guard *guards, size_t count, size_t *which,
-                                lull_time deadline)
+int lull_monitor_wait_any_timed(lull_monitor *monitor, const lull_monitor_guard *guards, size_t count,
+                                size_t *which, lull_time deadline)
 {
     return choose(monitor, (struct choice){guards, count, 0}, which, &deadline, __func__);
 }
 
-int lull_monitor_wait_any_try(lull_monitor *monitor, const lull_guard *guards, size_t count, size_t *which)
+int lull_monitor_wait_any_try(lull_monitor *monitor, const lull_monitor_guard *guards, size_t count,
+                              size_t *which)
 {
     return choose(monitor, (struct choice){guards, count, 0}, which, NULL, __func__);
 }

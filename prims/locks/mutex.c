@@ -18,7 +18,7 @@ enum {
     CONTENDED = LULL_IMPL_MUTEX_CONTENDED,
 };
 
-enum { TOKEN_ON_DUTY = LULL_TOKEN_RETRY + 1, CROWD_WAKES = 4 };
+enum { GROUP_WAKES = 4 };
 
 static lull_waitq_key key_of(const lull_mutex *mutex)
 {
@@ -27,7 +27,7 @@ static lull_waitq_key key_of(const lull_mutex *mutex)
 
 static bool try_claim(lull_mutex *mutex, uint32_t token)
 {
-    uint32_t claim = token == TOKEN_ON_DUTY ? CONTENDED : HELD;
+    uint32_t claim = token == LULL_TOKEN_ON_DUTY ? CONTENDED : HELD;
     return lull_arch_cas32(&mutex->impl_state, FREE, claim, LULL_ORDER_ACQUIRE) == FREE;
 }
 
@@ -43,11 +43,11 @@ static bool mark_contended(lull_mutex *mutex)
 }
 
 /* A woken thread has to sleep again, so waking several at once does not pay. */
-static void disperse_crowd(lull_waitq *queue, lull_waitq_key key)
+static void disperse_group(lull_waitq *queue, lull_waitq_key key)
 {
     lull_waiter *node = lull_waitq_find(queue->head, key);
-    for (; node != NULL && lull_contender_of(node)->in_crowd; node = lull_waitq_find(node->next, key))
-        lull_contender_of(node)->in_crowd = false;
+    for (; node != NULL && lull_contender_of(node)->in_group; node = lull_waitq_find(node->next, key))
+        lull_contender_of(node)->in_group = false;
 }
 
 static bool take_or_mark(void *mutex, lull_waitq *queue, uint32_t token)
@@ -57,7 +57,7 @@ static bool take_or_mark(void *mutex, lull_waitq *queue, uint32_t token)
             return true;
     }
     if (token != LULL_TOKEN_NONE)
-        disperse_crowd(queue, key_of(mutex));
+        disperse_group(queue, key_of(mutex));
     return false;
 }
 
@@ -77,17 +77,17 @@ void lull_mutex_resume(lull_mutex *mutex, uint32_t token)
                            LULL_NO_DEADLINE);
 }
 
-/* Removes and returns the waiters that an unlock wakes. The crowd from a broadcast is woken a few at a time,
+/* Removes and returns the waiters that an unlock wakes. The group from a broadcast is woken a few at a time,
  * so that its wake-ups overlap instead of each waiting for the last. */
 static lull_waiter *choose_waiters(lull_waitq *queue, lull_waitq_key key)
 {
     lull_waiter_list chosen = {0};
     lull_waiter *node = lull_waitq_find(queue->head, key);
-    for (int count = 0; node != NULL && count < CROWD_WAKES; count++) {
+    for (int count = 0; node != NULL && count < GROUP_WAKES; count++) {
         lull_waiter *next = lull_waitq_find(node->next, key);
         lull_waitq_move(queue, node, &chosen);
         bool together =
-            next != NULL && lull_contender_of(node)->in_crowd && lull_contender_of(next)->in_crowd;
+            next != NULL && lull_contender_of(node)->in_group && lull_contender_of(next)->in_group;
         node = together ? next : NULL;
     }
     return chosen.first;
@@ -102,7 +102,7 @@ void lull_impl_mutex_unlock(lull_mutex *mutex)
     lull_waiter *woken = choose_waiters(queue, key);
     bool more = lull_waitq_find(queue->head, key) != NULL;
     uint32_t state = FREE;
-    uint32_t token = more ? TOKEN_ON_DUTY : LULL_TOKEN_RETRY;
+    uint32_t token = more ? LULL_TOKEN_ON_DUTY : LULL_TOKEN_RETRY;
     if (woken != NULL && lull_contender_of(woken)->starving) {
         state = more ? CONTENDED : HELD;
         token = LULL_TOKEN_OWNER;
@@ -115,8 +115,8 @@ void lull_impl_mutex_unlock(lull_mutex *mutex)
 
 void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list)
 {
-    bool crowd = list->next != NULL;
-    if (!crowd && !lull_mutex_is_locked(mutex)) {
+    bool is_group = list->next != NULL;
+    if (!is_group && !lull_mutex_is_locked(mutex)) {
         lull_unpark(&list->parker, LULL_TOKEN_WOKEN);
         return;
     }
@@ -125,10 +125,10 @@ void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list)
     while (list != NULL) {
         lull_waiter *node = list;
         list = node->next;
-        lull_contender_of(node)->in_crowd = crowd;
+        lull_contender_of(node)->in_group = is_group;
         lull_waitq_push_back(queue, node, key);
     }
     lull_waiter *woken = mark_contended(mutex) ? NULL : choose_waiters(queue, key);
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(woken, TOKEN_ON_DUTY);
+    lull_waitq_unpark_all(woken, LULL_TOKEN_ON_DUTY);
 }

@@ -6,6 +6,8 @@
 #include "../park/contend.h"
 #include "mutex.h"
 
+enum { LULL_TOKEN_ON_DUTY = LULL_TOKEN_RETRY + 1 }; /* see mutex.c */
+
 /* Takes over the duty to unpark a list of lull_contender that are in no queue. Each will be unparked when
  * `mutex` is likely to be free, and must pass its token to lull_mutex_resume. */
 void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list);

@@ -1,6 +1,6 @@
-/* State word: WRITER, or a count of READERs; and two
- * hints, which change only under the queue's lock. WAITERS makes the last holder to leave visit the queue.
- * CLOSED stops new readers while a writer is queued, except under LULL_RWLOCK_PREFER_READERS.
+/* State word: WRITER, or a count of READERs; and two hints, which change only under the queue's lock. WAITERS
+ * makes the last holder to leave visit the queue. CLOSED stops new readers while a writer is queued, except
+ * under LULL_RWLOCK_PREFER_READERS.
  *
  * Invariant: while the queue has waiters, WAITERS is set, and the lock is held or a woken thread is on its
  * way to it. Woken readers ignore CLOSED, so a woken thread always takes the lock or finds it held. Each
@@ -16,6 +16,7 @@ enum {
     WAITERS = LULL_IMPL_RWLOCK_WAITERS,
     READER = LULL_IMPL_RWLOCK_READER,
 };
+enum { FIRST_DELAY_NS = 512, MAX_DELAY_NS = 2048 };
 #define HOLDERS (~(uint64_t)(CLOSED | WAITERS))
 
 /* Who is queued. */
@@ -51,6 +52,20 @@ static bool change_state(lull_rwlock *lock, uint64_t state, uint64_t next)
     return lull_arch_cas64(&lock->impl_state, state, next, LULL_ORDER_ACQ_REL) == state;
 }
 
+/* After a collision with another CPU. One may be chance. After a second it stands back, because CPUs that
+ * take turns at the cache line get less done than one alone. */
+bool lull_impl_rwlock_retake(lull_rwlock *lock, uint64_t hold, uint64_t obstacles)
+{
+    for (uint32_t delay = FIRST_DELAY_NS;; delay += delay < MAX_DELAY_NS ? delay : 0) {
+        uint64_t state = load_state(lock);
+        if ((state & obstacles) != 0)
+            return false;
+        if (change_state(lock, state, state + hold))
+            return true;
+        lull_pause_for(delay);
+    }
+}
+
 static struct census take_census(const lull_rwlock *lock, const lull_waitq *queue)
 {
     struct census census = {.first = lull_waitq_find(queue->head, key_of(lock))};
@@ -79,14 +94,13 @@ static uint64_t reader_obstacles(const lull_rwlock *lock, uint32_t token)
 
 static bool try_read(void *lock, uint32_t token)
 {
-    uint64_t obstacles = reader_obstacles(lock, token);
-    return (load_state(lock) & obstacles) == 0 && lull_impl_rwlock_take(lock, READER, obstacles);
+    return lull_impl_rwlock_take(lock, READER, reader_obstacles(lock, token));
 }
 
 static bool try_write(void *lock, uint32_t token)
 {
     (void)token;
-    return (load_state(lock) & HOLDERS) == 0 && lull_impl_rwlock_take(lock, WRITER, HOLDERS);
+    return lull_impl_rwlock_take(lock, WRITER, HOLDERS);
 }
 
 static bool take_or_mark(lull_rwlock *lock, struct census census, uint64_t hold, uint64_t obstacles)

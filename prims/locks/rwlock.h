@@ -14,7 +14,7 @@ typedef enum lull_rwlock_policy {
     /** Readers wait only for a writer that holds the lock, so overlapping readers can starve writers. */
     LULL_RWLOCK_PREFER_READERS,
     /** Readers wait for every writer that has asked, and writers take turns in order, so writers can starve
-       readers. */
+     * readers. */
     LULL_RWLOCK_PREFER_WRITERS
 } lull_rwlock_policy;
 
@@ -32,22 +32,21 @@ enum {
     LULL_IMPL_RWLOCK_WAITERS = 4,
     LULL_IMPL_RWLOCK_READER = 8
 };
+LULL_API bool lull_impl_rwlock_retake(lull_rwlock *lock, uint64_t hold, uint64_t obstacles);
 LULL_API int lull_impl_rwlock_read_lock(lull_rwlock *lock, lull_time deadline);
 LULL_API int lull_impl_rwlock_write_lock(lull_rwlock *lock, lull_time deadline);
 LULL_API void lull_impl_rwlock_read_unlock(lull_rwlock *lock);
 LULL_API void lull_impl_rwlock_write_unlock(lull_rwlock *lock);
 
-/* Adds `hold` unless a bit of `obstacles` is set. It starts from a guess, because a load first would fetch a
- * busy cache line twice. The acquire pairs with the unlocks. */
+/* Adds `hold` unless a bit of `obstacles` is set. It never counts a thread that has to wait, which could
+ * starve a writer or outlive that thread in a fork child. The acquire pairs with the unlocks. */
 LULL_ARCH_INLINE bool lull_impl_rwlock_take(lull_rwlock *lock, uint64_t hold, uint64_t obstacles)
 {
-    for (uint64_t state = 0; (state & obstacles) == 0;) {
-        uint64_t seen = lull_arch_cas64(&lock->impl_state, state, state + hold, LULL_ORDER_ACQUIRE);
-        if (LULL_IMPL_LIKELY(seen == state))
-            return true;
-        state = seen;
-    }
-    return false;
+    uint64_t state = lull_arch_load64(&lock->impl_state, LULL_ORDER_RELAXED);
+    return (state & obstacles) == 0 &&
+           (LULL_IMPL_LIKELY(lull_arch_cas64(&lock->impl_state, state, state + hold, LULL_ORDER_ACQUIRE) ==
+                             state) ||
+            lull_impl_rwlock_retake(lock, hold, obstacles));
 }
 
 /** Makes a free lock with this policy. Returns 0, or EINVAL for an unknown policy. Never blocks, and orders
@@ -82,7 +81,7 @@ LULL_INLINE void lull_rwlock_read_lock(lull_rwlock *lock) LULL_IMPL_SHARES(lock)
 LULL_INLINE void lull_rwlock_read_unlock(lull_rwlock *lock) LULL_IMPL_UNSHARES(lock)
 {
     /* Any reader but the last may leave waiters behind. */
-    for (uint64_t state = LULL_IMPL_RWLOCK_READER;
+    for (uint64_t state = lull_arch_load64(&lock->impl_state, LULL_ORDER_RELAXED);
          state == LULL_IMPL_RWLOCK_READER || state / LULL_IMPL_RWLOCK_READER > 1;) {
         uint64_t seen =
             lull_arch_cas64(&lock->impl_state, state, state - LULL_IMPL_RWLOCK_READER, LULL_ORDER_RELEASE);

@@ -11,7 +11,7 @@
 /** The most units that a semaphore can hold. */
 #define LULL_SEMAPHORE_MAX UINT32_C(0x7fffffff)
 
-/** Zero bytes are a semaphore with no units; release some to start with more. It needs no destroy. */
+/** Zero bytes are a semaphore with no units. It needs no destroy. */
 typedef struct lull_semaphore {
     uint32_t impl_state;
 } lull_semaphore;
@@ -19,6 +19,16 @@ typedef struct lull_semaphore {
 /* Internal; semaphore.c explains the state word. */
 LULL_API int lull_impl_semaphore_acquire(lull_semaphore *semaphore, lull_time deadline);
 LULL_API int lull_impl_semaphore_release(lull_semaphore *semaphore, uint32_t units);
+
+/** Makes a semaphore with `units`. Returns 0, or EINVAL for more than LULL_SEMAPHORE_MAX. Never blocks, and
+ * orders no memory. */
+LULL_INLINE int lull_semaphore_init(lull_semaphore *semaphore, uint32_t units)
+{
+    if (units > LULL_SEMAPHORE_MAX)
+        return EINVAL;
+    semaphore->impl_state = units;
+    return 0;
+}
 
 /** Returns the number of units just now. Never blocks or fails, and orders no memory. */
 LULL_INLINE uint32_t lull_semaphore_get(const lull_semaphore *semaphore)

@@ -1,5 +1,5 @@
-/* The slow path of everything that is taken and given back: mutex, semaphore and read/write lock. A contender
- * spins, queues, sleeps, and when woken competes again, until it wins or is handed the object. */
+/* The slow path of everything that is taken and given back: mutex, semaphore, auto event and read/write lock.
+ * A contender spins, queues, sleeps, and when woken competes again, until it wins or is handed the object. */
 #ifndef LULL_PARK_CONTEND_H
 #define LULL_PARK_CONTEND_H
 
@@ -15,7 +15,7 @@ typedef struct lull_contender {
     lull_waiter node;
     bool starving;
     bool writes;   /* from the contest */
-    bool in_crowd; /* the mutex's own */
+    bool in_group; /* the mutex's own */
 } lull_contender;
 
 /* `token` is LULL_TOKEN_NONE until the contender has been woken from the queue. */

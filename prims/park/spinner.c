@@ -15,7 +15,7 @@
  *   context switch earn anything. */
 #include "spinner.h"
 
-#include "../base/spin.h"
+#include "../base/spin_setting.h"
 #include "../base/thread_local.h"
 
 enum {

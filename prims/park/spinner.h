@@ -28,9 +28,6 @@ typedef struct lull_spinner {
     bool expired;   /* the deadline had passed at the beginning */
 } lull_spinner;
 
-/* The value of lull_spin_get. */
-extern uint64_t lull_spin_setting __attribute__((visibility("hidden")));
-
 void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
                         lull_deadline deadline);
 
@@ -61,6 +58,14 @@ static inline bool lull_spinner_again_after(lull_spinner *spinner, uint32_t dela
 static inline bool lull_spinner_again(lull_spinner *spinner)
 {
     return lull_spinner_again_after(spinner, 0);
+}
+
+/* Not a wait for anything, so it is outside the policy. */
+static inline void lull_pause_for(uint32_t nanoseconds)
+{
+    for (uint64_t start = lull_arch_ticks(), ticks = lull_ticks_in(nanoseconds);
+         lull_arch_ticks() - start < ticks;)
+        lull_arch_pause();
 }
 
 /* For locks, where each look takes a cache line from the holder: every pause is as long as all before it. */

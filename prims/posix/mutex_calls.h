@@ -5,7 +5,10 @@
 
 #include "../locks/foreign_lock.h"
 
+#include <poll.h>
 #include <pthread.h>
+
+enum { LULL_IMPL_PTHREAD_TYPE = 3, LULL_IMPL_PTHREAD_RECURSIVE = 1 }; /* in both libcs */
 
 static inline int lull_impl_pthread_unlock(void *mutex)
 {
@@ -17,12 +20,15 @@ static inline int lull_impl_pthread_lock(void *mutex)
     return pthread_mutex_lock((pthread_mutex_t *)mutex);
 }
 
-/* glibc's trylock writes even to a held mutex, so look first. Its static initialisers fix where both fields
- * are. */
+/* glibc's trylock writes even to a held mutex, so look first, unless the caller may be the holder. Its static
+ * initialisers fix where both fields are. */
 static inline int lull_impl_pthread_try_lock(void *mutex)
 {
 #ifdef __GLIBC__
-    if (__atomic_load_n(&((pthread_mutex_t *)mutex)->__data.__lock, __ATOMIC_RELAXED) != 0)
+    const struct __pthread_mutex_s *data = &((pthread_mutex_t *)mutex)->__data;
+    if ((__atomic_load_n(&data->__kind, __ATOMIC_RELAXED) & LULL_IMPL_PTHREAD_TYPE) !=
+            LULL_IMPL_PTHREAD_RECURSIVE &&
+        __atomic_load_n(&data->__lock, __ATOMIC_RELAXED) != 0)
         return EBUSY;
 #endif
     return pthread_mutex_trylock((pthread_mutex_t *)mutex);
@@ -39,17 +45,16 @@ static inline unsigned lull_impl_pthread_traits(void *mutex)
     enum { ROBUST_OR_PRIORITY = 4 | 8 };
     int kind = __atomic_load_n((int *)mutex, __ATOMIC_RELAXED);
 #endif
-    enum { TYPE = 3, RECURSIVE = 1 };
     if (kind & ROBUST_OR_PRIORITY)
         return 0;
-    return (kind & TYPE) == RECURSIVE ? LULL_IMPL_LOCK_MAY_POLL
-                                      : LULL_IMPL_LOCK_MAY_POLL | LULL_IMPL_LOCK_MAY_PASS;
+    return (kind & LULL_IMPL_PTHREAD_TYPE) == LULL_IMPL_PTHREAD_RECURSIVE
+               ? LULL_IMPL_LOCK_MAY_POLL
+               : LULL_IMPL_LOCK_MAY_POLL | LULL_IMPL_LOCK_MAY_PASS;
 }
 
 /* A raw futex wait can only be cancelled asynchronously. The window is a function of its own because
  * unwinding may start at any of its instructions, and only a call in the function that holds a clean-up
- * handler is sure to run it. Unwinding
- * would leave AddressSanitizer's marks on its frame. */
+ * handler is sure to run it. Unwinding would leave AddressSanitizer's marks on its frame. */
 __attribute__((noinline, unused, no_sanitize_address)) static void
 lull_impl_pthread_cancellable(void (*block)(void *wait), void *wait)
 {
@@ -58,6 +63,13 @@ lull_impl_pthread_cancellable(void (*block)(void *wait), void *wait)
     (void)pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
     block(wait);
     (void)pthread_setcanceltype(type, &type);
+#ifdef __GLIBC__
+    /* A canceller that saw the window may have yet to send its signal, which would then strike even where
+     * cancellation is disabled. Only glibc's own cancellation points wait for it. */
+    const int saved_errno = errno;
+    (void)poll(NULL, 0, 0);
+    errno = saved_errno;
+#endif
 }
 
 struct lull_impl_pthread_handler {

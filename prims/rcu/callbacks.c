@@ -22,7 +22,7 @@ void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_list *list)
 {
     if (list->first == NULL)
         return;
-    lull_waitq *queue = lull_rcu_lock(state);
+    lull_waitq *queue = lull_rcu_lock_state(state);
     state->deliveries++;
     if (state->ready.first == NULL)
         state->ready_since = state->deliveries;
@@ -71,7 +71,7 @@ static void run_batch(lull_rcu_state *state, lull_waitq *queue, bool in_backgrou
     lull_callout_begin(&callout, state);
     call_each(state, &batch, first, in_background);
     lull_callout_end(&callout);
-    (void)lull_rcu_lock(state);
+    (void)lull_rcu_lock_state(state);
     for (struct lull_rcu_batch **link = &state->running; *link != NULL; link = &(*link)->next) {
         if (*link == &batch) {
             *link = batch.next;
@@ -89,10 +89,19 @@ static void run_ready(lull_rcu_state *state, lull_waitq *queue, bool in_backgrou
     lull_rcu_announce_and_unlock(state, queue);
 }
 
-static void run_as_task(void *domain)
+/* A task's argument points into the state at an offset that tells forks apart. So one that a child finds in
+ * an inherited queue does nothing, and the domain need not outlive it. */
+static char *task_argument(lull_rcu_state *state)
 {
-    lull_rcu_state *state = domain;
-    lull_waitq *queue = lull_rcu_lock(state);
+    return (char *)state + lull_fork_generation() % _Alignof(lull_rcu_state);
+}
+
+static void run_as_task(void *argument)
+{
+    lull_rcu_state *state = (lull_rcu_state *)((uintptr_t)argument & -_Alignof(lull_rcu_state));
+    if (argument != task_argument(state))
+        return;
+    lull_waitq *queue = lull_rcu_lock_state(state);
     state->is_handed_out = false;
     run_ready(state, queue, true);
 }
@@ -101,7 +110,7 @@ void lull_rcu_dispatch(lull_rcu_state *state, bool is_worker)
 {
     if (!is_worker && lull_rcu_has_worker(state))
         return;
-    lull_waitq *queue = lull_rcu_lock(state);
+    lull_waitq *queue = lull_rcu_lock_state(state);
     lull_executor executor = state->executor;
     if (state->ready.first == NULL || state->is_handed_out) {
         lull_waitq_unlock(queue);
@@ -110,22 +119,22 @@ void lull_rcu_dispatch(lull_rcu_state *state, bool is_worker)
     } else {
         state->is_handed_out = true;
         lull_waitq_unlock(queue);
-        if (executor.execute(run_as_task, state, executor.context) != 0)
-            run_as_task(state);
+        if (executor.execute(run_as_task, task_argument(state), executor.context) != 0)
+            run_as_task(task_argument(state));
     }
 }
 
 void lull_rcu_domain_set_executor(lull_rcu_domain *domain, const lull_executor *executor)
 {
     lull_rcu_state *state = lull_rcu_state_of(domain);
-    lull_waitq *queue = lull_rcu_lock(state);
+    lull_waitq *queue = lull_rcu_lock_state(state);
     state->executor = executor != NULL ? *executor : (lull_executor){NULL, NULL};
     lull_waitq_unlock(queue);
 }
 
 static bool has_finished(lull_rcu_state *state, uint64_t delivery)
 {
-    lull_waitq *queue = lull_rcu_lock(state);
+    lull_waitq *queue = lull_rcu_lock_state(state);
     bool finished = state->ready.first == NULL || state->ready_since > delivery;
     for (const struct lull_rcu_batch *batch = state->running; batch != NULL; batch = batch->next)
         finished &= batch->since > delivery;
@@ -135,7 +144,7 @@ static bool has_finished(lull_rcu_state *state, uint64_t delivery)
 
 int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline)
 {
-    lull_waitq *queue = lull_rcu_lock(state);
+    lull_waitq *queue = lull_rcu_lock_state(state);
     uint64_t delivery = state->deliveries;
     lull_waitq_unlock(queue);
     for (;;) {
@@ -152,7 +161,7 @@ int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline)
 void lull_rcu_await_idle(lull_rcu_state *state)
 {
     for (;;) {
-        lull_waitq *queue = lull_rcu_lock(state);
+        lull_waitq *queue = lull_rcu_lock_state(state);
         uint64_t seen = lull_rcu_changes(state);
         bool is_idle = state->running == NULL && !state->is_handed_out;
         lull_waitq_unlock(queue);

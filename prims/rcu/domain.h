@@ -29,6 +29,7 @@ typedef struct __attribute__((may_alias)) lull_rcu_state {
     uint64_t retired_count;
     uint64_t poll_at_ticks;
     uint64_t polled_count; /* `retired_count` at the last poll */
+    uint64_t paced_batch;  /* the last for which a thread was held back */
 
     /* grace.c */
     uint32_t leader;  /* whether some thread has the sole right to advance the version */
@@ -41,7 +42,7 @@ typedef struct __attribute__((may_alias)) lull_rcu_state {
     uint32_t generation; /* the process whose threads the other fields speak of; see inherit.c */
     uint32_t has_worker;
 
-    /* The plain fields from here on are under lull_rcu_lock. */
+    /* The plain fields from here on are under lull_rcu_lock_state. */
     lull_executor executor;
     bool is_handed_out; /* the executor has a task that has not yet begun */
     lull_rcu_list ready;
@@ -62,7 +63,7 @@ static inline lull_rcu_state *lull_rcu_state_of(lull_rcu_domain *domain)
 }
 
 /* Locks the callbacks' state, with a wait queue's lock, which no fork child inherits. */
-lull_waitq *lull_rcu_lock(lull_rcu_state *state);
+lull_waitq *lull_rcu_lock_state(lull_rcu_state *state);
 
 /* lull_rcu_state_of for every call that updates: in a fork child it first makes the domain its own. */
 static inline lull_rcu_state *lull_rcu_adopt(lull_rcu_domain *domain)
@@ -71,7 +72,7 @@ static inline lull_rcu_state *lull_rcu_adopt(lull_rcu_domain *domain)
     /* Acquire: pairs with inherit.c. */
     if (LULL_IMPL_UNLIKELY(lull_arch_load32(&state->generation, LULL_ORDER_ACQUIRE) !=
                            lull_fork_generation()))
-        lull_waitq_unlock(lull_rcu_lock(state));
+        lull_waitq_unlock(lull_rcu_lock_state(state));
     return state;
 }
 
@@ -95,7 +96,7 @@ static inline void lull_rcu_list_move(lull_rcu_list *to, lull_rcu_list *from)
     if (moved.first == NULL)
         return;
     from->first = NULL;
-    __asm__ volatile("" ::: "memory");
+    lull_arch_compiler_fence();
     *(to->first != NULL ? &to->last->impl_next : &to->first) = moved.first;
     to->last = moved.last;
 }
@@ -137,7 +138,7 @@ void lull_rcu_keep_pace(lull_rcu_state *state);
 uint64_t lull_rcu_changes(const lull_rcu_state *state);
 /* Raises `changes`, and wakes those who watch it. */
 void lull_rcu_announce(lull_rcu_state *state);
-/* The same under lull_rcu_lock. The unlock is the last touch, so a destroy may then free the domain. */
+/* The same under lull_rcu_lock_state. The unlock is the last touch, so a destroy may then free the domain. */
 void lull_rcu_announce_and_unlock(lull_rcu_state *state, lull_waitq *queue);
 /* Returns 0 once `changes` differs from `seen`, or ETIMEDOUT. */
 int lull_rcu_await_change(lull_rcu_state *state, uint64_t seen, lull_deadline deadline);

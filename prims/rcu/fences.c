@@ -19,7 +19,7 @@ static uint32_t decide(uint32_t wish)
     return mode == UNDECIDED ? wish : mode;
 }
 
-int lull_rcu_use_fences(void)
+int lull_rcu_enable_fences(void)
 {
     return decide(FENCES) == FENCES ? 0 : EBUSY;
 }
@@ -33,7 +33,7 @@ __attribute__((constructor(101))) static void read_fences_variable(void)
         (value[1] != '\0' || (*value != '0' && *value != '1')))
         lull_report("LULL_RCU_FENCES", "expected 0 or 1; using 0");
     if (*value == '1' && value[1] == '\0')
-        (void)lull_rcu_use_fences();
+        (void)lull_rcu_enable_fences();
     else
         (void)lull_membarrier_register();
 }

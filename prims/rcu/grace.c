@@ -76,7 +76,7 @@ static bool half_sync(lull_rcu_state *state, lull_deadline deadline, const char 
     lull_arch_store64(&state->version,
                       lull_arch_load64(&state->version, LULL_ORDER_RELAXED) + LULL_IMPL_RCU_VERSION_STEP,
                       LULL_ORDER_RELAXED);
-    __asm__ volatile("" ::: "memory");
+    lull_arch_compiler_fence();
     lull_rcu_list_move(&state->epochs[1], &state->epochs[0]);
     return true;
 }

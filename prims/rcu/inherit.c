@@ -29,7 +29,7 @@ static void inherit(lull_rcu_state *state)
     state->paced_until = state->stalled_before = 0;
 }
 
-lull_waitq *lull_rcu_lock(lull_rcu_state *state)
+lull_waitq *lull_rcu_lock_state(lull_rcu_state *state)
 {
     uint32_t generation = lull_fork_generation();
     lull_waitq *queue = lull_waitq_lock(lull_waitq_key_of(&state->ready, LULL_KEY_OBJECT));

@@ -2,9 +2,9 @@
  * until two more have finished, after those that earlier threads wait for: `paced_until` is the last such
  * goal, in terms of `finished_count`.
  *
- * It waits only for callbacks that are ready or running, and so never for a reader. A callback may need a
- * lock that it holds, so it gives up after a period in which none finishes; `stalled_before` then spares
- * other threads the same wait until one has. */
+ * It waits only for callbacks that are ready or running. One may need a lock that it holds, or the lent
+ * thread may be behind a reader, so it gives up after a period in which none finishes; `stalled_before` then
+ * spares other threads the same wait until one has. */
 #include "domain.h"
 
 enum { QUOTA = 2 * LULL_RCU_BATCH };
@@ -37,7 +37,7 @@ static void wait_a_period(lull_rcu_state *state, lull_waitq *queue, uint64_t goa
             return;
         lull_waitq_unlock(queue);
         result = lull_rcu_await_change(state, seen, deadline);
-        (void)lull_rcu_lock(state);
+        (void)lull_rcu_lock_state(state);
     }
     if (!has_reached(state, next))
         state->stalled_before = next;
@@ -45,7 +45,7 @@ static void wait_a_period(lull_rcu_state *state, lull_waitq *queue, uint64_t goa
 
 void lull_rcu_keep_pace(lull_rcu_state *state)
 {
-    lull_waitq *queue = lull_rcu_lock(state);
+    lull_waitq *queue = lull_rcu_lock_state(state);
     uint64_t goal =
         (has_reached(state, state->paced_until) ? finished_count(state) : state->paced_until) + QUOTA;
     state->paced_until = goal;

@@ -31,10 +31,14 @@ uintptr_t lull_impl_rcu_escape(int unused, ...);
     ((__typeof__(&*(pointer)))(uintptr_t)lull_arch_swap64( \
         (uint64_t *)(void *)&(pointer), LULL_IMPL_RCU_WORD(pointer, value), LULL_ORDER_ACQ_REL))
 
+/** The object of type `type` whose member `member` is the lull_rcu_head at `head`, for a callback. */
+#define lull_rcu_container_of(head, type, member) \
+    ((type *)(void *)((char *)(1 ? (head) : &((type *)0)->member) - offsetof(type, member)))
+
 /** Makes readers use real fences, so that updaters never interrupt other CPUs with membarrier.
  * LULL_RCU_FENCES=1 does the same, and so does a kernel that refuses the call. Returns 0, or EBUSY if any
  * domain has already been used without them. Blocks only briefly. */
-LULL_API int lull_rcu_use_fences(void);
+LULL_API int lull_rcu_enable_fences(void);
 
 /** Returns whether readers use real fences, and settles that for good. Blocks only briefly, and never fails.
  */

@@ -19,8 +19,8 @@ typedef struct lull_rcu_head {
     void (*impl_reclaim)(struct lull_rcu_head *head);
 } lull_rcu_head;
 
-/** Zero bytes are ready for use. Call lull_rcu_domain_destroy before freeing one that has had anything
- * retired. */
+/** Zero bytes are ready for use. Call lull_rcu_domain_destroy before freeing one that has been retired to or
+ * polled. */
 typedef struct lull_rcu_domain {
     uint64_t impl_words[64];
 } lull_rcu_domain;
@@ -28,10 +28,10 @@ typedef struct lull_rcu_domain {
 /* Internal. The version has the middle of the first 128 bytes to itself, however the domain is aligned. */
 enum { LULL_IMPL_RCU_VERSION_WORD = 7 };
 
-/** Begins a read section. It is wait-free, with no atomic read-modify-write, fence
- * or system call, unless the thread needs another slot: one for the default domain, and one for each other
- * that it reads at the same time. That blocks briefly, and aborts if a page cannot be mapped. Orders no
- * memory: read shared pointers with lull_rcu_dereference. */
+/** Begins a read section. It is wait-free, with no atomic read-modify-write, no system call and, where
+ * membarrier is used, no fence; unless the thread needs another slot: one for the default domain, and one for
+ * each other that it reads at the same time. That blocks briefly, and aborts if a page cannot be mapped.
+ * Orders no memory: read shared pointers with lull_rcu_dereference. */
 LULL_INLINE void lull_rcu_domain_read_lock(lull_rcu_domain *domain)
 {
     lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
@@ -58,23 +58,24 @@ LULL_INLINE void lull_rcu_domain_read_unlock(lull_rcu_domain *domain)
  * working. */
 LULL_API void lull_rcu_domain_synchronize(lull_rcu_domain *domain);
 
-/** lull_rcu_domain_synchronize that gives up at `deadline`. Returns 0 or ETIMEDOUT. */
+/** lull_rcu_domain_synchronize that gives up at `deadline`, though callbacks that it runs may take longer.
+ * Returns 0 or ETIMEDOUT. */
 LULL_API int lull_rcu_domain_synchronize_timed(lull_rcu_domain *domain, lull_time deadline);
 
 /** Has reclaim(head) called once every read section that has begun has ended. Allocates nothing, is not held
  * up by a stalled reader and never fails; aborts on a null `reclaim`. Safe inside a read section or a
  * callback. Releases to the callback.
  *
- * Every 2048th call, and one of the first 32 after 10 ms, also polls, and so may run earlier callbacks under
- * the caller's own locks, unless the domain has an executor or a lent thread. With more than 65,536 pending,
- * such a call also waits: up to 10 ms for a thread that is in the middle of a grace period, and for an
- * executor or lent thread to finish 4096 callbacks, or none for 10 ms.
+ * Every 2048th call, and one of the first 32 after 10 ms, also polls, and so may run callbacks, even this
+ * one, under the caller's own locks, unless the domain has an executor or a lent thread. With more than
+ * 65,536 pending, such a call also waits: up to 10 ms for a thread that is in the middle of a grace period,
+ * and for an executor or lent thread to finish 4096 callbacks for each such waiter, or none for 10 ms.
  */
 LULL_API void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
                                      void (*reclaim)(lull_rcu_head *head));
 
 /** Reclaims what it can without waiting for a reader. Returns 0 if no callback is then pending, and otherwise
- * EBUSY. Safe wherever lull_rcu_domain_retire is. */
+ * EBUSY. A result of 0 acquires from the callbacks. Safe wherever lull_rcu_domain_retire is. */
 LULL_API int lull_rcu_domain_poll(lull_rcu_domain *domain);
 
 /** Returns about how many callbacks have been retired and have not finished; exactly, when nothing else is
@@ -82,15 +83,16 @@ LULL_API int lull_rcu_domain_poll(lull_rcu_domain *domain);
 LULL_API size_t lull_rcu_domain_pending(lull_rcu_domain *domain);
 
 /** Blocks until every callback that was retired earlier, by any thread, has finished, and acquires from them.
- * Aborts as lull_rcu_domain_synchronize does, and inside a callback of the domain. */
+ * May run them. Aborts as lull_rcu_domain_synchronize does, and inside a callback of the domain. */
 LULL_API void lull_rcu_domain_barrier(lull_rcu_domain *domain);
 
-/** lull_rcu_domain_barrier that gives up at `deadline`. Returns 0 or ETIMEDOUT. */
+/** lull_rcu_domain_barrier that gives up at `deadline`, though callbacks that it runs may take longer.
+ * Returns 0 or ETIMEDOUT. */
 LULL_API int lull_rcu_domain_barrier_timed(lull_rcu_domain *domain, lull_time deadline);
 
 /** Has `executor` run the callbacks from now on, a batch to a task; null goes back to running them inline, as
  * happens to a batch that it refuses. A barrier waits for the executor, so must not be called from its only
- * thread. Blocks only briefly, and never fails. */
+ * thread. Blocks only briefly, and never fails. Releases to the calls of `executor`. */
 LULL_API void lull_rcu_domain_set_executor(lull_rcu_domain *domain, const lull_executor *executor);
 
 /** Lends the calling thread to reclaiming, so that only it, or an executor, runs callbacks; each then runs

@@ -56,6 +56,9 @@ void lull_rcu_reclaim(lull_rcu_state *state)
 {
     if (!poll_or_defer(state) || lull_rcu_backlog(state) <= HIGH_WATER || lull_callout_is_open(state))
         return;
+    uint64_t batch = lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED) / LULL_RCU_BATCH;
+    if (lull_arch_swap64(&state->paced_batch, batch, LULL_ORDER_RELAXED) == batch)
+        return; /* one wait for each batch, or a long one would make the next retire's poll due */
     lull_rcu_give_way_to_leader(state);
     lull_rcu_keep_pace(state);
 }
@@ -78,8 +81,9 @@ void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
     bool fills_batch = count % LULL_RCU_BATCH == 0;
     head->impl_reclaim = reclaim;
     uint64_t top;
-    do { /* Seq_cst: releases to grace.c's collect; and either a new worker sees this head, or the look below
-            sees it. */
+    /* Seq_cst: releases to grace.c's collect. Either a new worker sees this head, or the look below sees it.
+     */
+    do {
         top = lull_arch_load64(&state->retired, LULL_ORDER_RELAXED);
         head->impl_next = (lull_rcu_head *)(uintptr_t)top;
     } while (lull_arch_cas64(&state->retired, top, (uintptr_t)head, LULL_ORDER_SEQ_CST) != top);
@@ -98,6 +102,8 @@ static int barrier(lull_rcu_domain *domain, lull_time deadline, const char *call
     if (lull_callout_is_open(state))
         lull_report_fatal(call, "called from a callback");
     int result = lull_rcu_await_grace(state, lull_deadline_at(deadline), call);
+    if (result != 0)
+        lull_rcu_dispatch(state, false); /* what its first half has delivered */
     return result != 0 ? result : lull_rcu_await_callbacks(state, lull_deadline_at(deadline));
 }
 

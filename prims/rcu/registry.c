@@ -179,7 +179,7 @@ lull_rcu_reader *lull_rcu_claim_reader(void)
     uint32_t limit = (uint32_t)(reader - chunk->readers) + 1;
     if (limit > lull_arch_load32(&chunk->limit, LULL_ORDER_RELAXED))
         set_limit(chunk, limit); /* first, so that a fork child sees every reader that has an owner */
-    __asm__ volatile("" ::: "memory");
+    lull_arch_compiler_fence();
     reader->owner_mark = mark;
     reader->generation = lull_fork_generation();
     reader->owner = thread;

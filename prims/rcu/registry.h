@@ -5,7 +5,7 @@
 #include "../../arch/cpu.h"
 #include "slot.h"
 
-typedef struct lull_rcu_reader {
+typedef struct lull_impl_rcu_reader {
     _Alignas(2 * LULL_ARCH_CACHE_LINE) lull_impl_rcu_slot slot;
     uint64_t next; /* the address of its thread's next reader */
     /* Under the registry's lock: */

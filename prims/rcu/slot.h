@@ -32,7 +32,7 @@ typedef struct lull_impl_rcu_slot {
 typedef struct lull_impl_rcu_thread_slots {
     lull_impl_rcu_slot *for_default;
     lull_impl_rcu_slot *latest;
-    struct lull_rcu_reader *all;
+    struct lull_impl_rcu_reader *all;
 } lull_impl_rcu_thread_slots;
 
 LULL_API LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots;
@@ -51,14 +51,14 @@ LULL_ARCH_INLINE bool lull_impl_rcu_enter(lull_impl_rcu_slot *slot, const uint64
     else if ((word & LULL_IMPL_RCU_DEPTH) == 0)
         return false;
     lull_arch_store64(&slot->word, word + 1, LULL_ORDER_RELEASE);
-    __asm__ volatile("" ::: "memory");
+    lull_arch_compiler_fence();
     return true;
 }
 
 LULL_ARCH_INLINE void lull_impl_rcu_end_section(lull_impl_rcu_slot *slot, bool fenced)
 {
     lull_arch_store64(&slot->word, 0, LULL_ORDER_RELEASE);
-    __asm__ volatile("" ::: "memory");
+    lull_arch_compiler_fence();
     if (fenced) /* pairs with lull_rcu_heavy_fence */
         lull_arch_fence(LULL_ORDER_SEQ_CST);
     if (LULL_IMPL_UNLIKELY(lull_arch_load32(&slot->attention, LULL_ORDER_RELAXED) & LULL_IMPL_RCU_WAKE))

@@ -4,13 +4,15 @@
 #include "domain.h"
 
 /* Returns once there is a batch's worth to do, or some has waited for a period; or false if it is to stop. */
-static bool await_work(lull_rcu_state *state, uint64_t *handled)
+static bool await_work(lull_rcu_state *state, uint64_t *handled, uint32_t generation)
 {
     for (lull_time deadline = LULL_FOREVER;;) {
         uint64_t seen = lull_rcu_changes(state);
         if (seen & LULL_RCU_STOP)
             return false;
         lull_rcu_dispatch(state, true); /* what any thread's grace periods have made ready */
+        if (generation != lull_fork_generation())
+            return false;
         bool has_stack =
             lull_arch_load64(&state->retired, LULL_ORDER_SEQ_CST) != 0; /* pairs with the retire */
         uint64_t retired = lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED);
@@ -30,8 +32,11 @@ int lull_rcu_domain_run(lull_rcu_domain *domain)
     if (lull_arch_swap32(&state->has_worker, true, LULL_ORDER_SEQ_CST)) /* pairs with lull_rcu_has_worker */
         return EBUSY;
     uint64_t handled = lull_arch_load64(&state->finished_count, LULL_ORDER_RELAXED);
-    while (await_work(state, &handled))
+    uint32_t generation = lull_fork_generation();
+    while (await_work(state, &handled, generation))
         (void)lull_rcu_await_grace(state, LULL_NO_DEADLINE, "lull_rcu_run");
+    if (generation != lull_fork_generation()) /* a callback has forked, and the child has no lent thread */
+        return 0;
     (void)lull_arch_add64(&state->changes, LULL_RCU_STOP,
                           LULL_ORDER_SEQ_CST); /* carries the bit into the count */
     lull_arch_store32(&state->has_worker, false, LULL_ORDER_SEQ_CST);

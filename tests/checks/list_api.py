@@ -1,6 +1,7 @@
 """Usage: list_api.py BUILD
 
-Prints what programs can depend on: prototypes, types with their sizes, constants, macros, make targets and the shared library's symbols. CC must be a gcc.
+Prints what programs can depend on: prototypes, types with their sizes, constants, macros, make targets and environment
+variables; and the internals that inline functions compile into them. CC must be a gcc.
 """
 
 import os
@@ -66,11 +67,31 @@ def symbols(build: str, declared: list[str]) -> list[str]:
     return [f"symbol {name}" for name in names]
 
 
+def compiled_in(code: str) -> list[str]:
+    """The state words' constants, the internal layouts and the address hash."""
+    defined = re.findall(r"^#define (LULL_IMPL_\w+) [(\dU]", compile_text("", "-E", "-dM"), re.MULTILINE)
+    names = sorted({*re.findall(r"\bLULL_IMPL_\w+", code), *defined})
+    lines = [f"internal {name} = {value}" for name, value in zip(names, values_of(names), strict=True)]
+    for body, name in re.findall(r"typedef struct \w+ \{([^{}]*)\} (lull_\w+);", code):
+        if "impl_" in body or "impl_" in name:
+            lines.append(f"internal {name}: {' '.join(body.split())}")
+    (hash_body,) = re.findall(r"lull_impl_hash_address\([^()]*\)\s*\{([^{}]*)\}", code)
+    return [*lines, f"internal lull_impl_hash_address: {' '.join(hash_body.split())}"]
+
+
+def variables() -> list[str]:
+    text = "".join(path.read_text() for path in Path("prims").glob("**/*.c"))
+    return sorted(f"variable {name}" for name in re.findall(r'(?:getenv|lull_environment_\w+)\("(\w+)"', text))
+
+
 def make_targets() -> list[str]:
     text = "".join(path.read_text() for path in [Path("Makefile"), *Path().glob("[dpt]*/**/*.mk")])
-    return sorted(f"target {name}" for name in re.findall(r"^([a-z-]+):.*## ", text, re.MULTILINE))
+    (variants,) = re.findall(r"^VARIANTS := (.*)", text, re.MULTILINE)
+    names = re.findall(r"^([a-z-]+):.*## ", text, re.MULTILINE) + [f"test-{variant}" for variant in variants.split()]
+    return sorted(f"target {name}" for name in names)
 
 
 preprocessed = compile_text("", "-E", "-P")
 prototypes = functions()
-print("\n".join(prototypes + types(preprocessed) + constants(preprocessed) + macros() + symbols(sys.argv[1], prototypes) + make_targets()))
+api = prototypes + types(preprocessed) + constants(preprocessed) + macros() + make_targets() + variables()
+print("\n".join(api + symbols(sys.argv[1], prototypes) + compiled_in(preprocessed)))

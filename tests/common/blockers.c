@@ -327,7 +327,7 @@ static int executor_wait(void *executor, lull_time deadline)
 
 static void executor_close(void *executor)
 {
-    must(lull_delay_executor_close(executor, LULL_SHUTDOWN_DRAIN));
+    must(lull_delay_executor_close(executor, LULL_DELAY_EXECUTOR_DRAIN));
 }
 
 static void executor_destroy(void *executor)

@@ -1,6 +1,11 @@
 /* The waits as cancellation points. */
 #include "gate.h"
 
+#include <semaphore.h>
+#include <signal.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
 static int handlers_run;
 
 static void clean_up(void *gate)
@@ -107,3 +112,55 @@ SCENARIO(cancelling, a_cancelled_waiter_loses_no_signal)
 {
     with_each_sharing(MUTEX_ERRORCHECK, race_cancel_and_signal);
 }
+
+#ifdef __GLIBC__
+/* Holding back glibc's signal stands for a canceller that is preempted before it sends it. */
+static const uint64_t cancel_signal_bit = UINT64_C(1) << 31;
+static sem_t may_go_on;
+static atomic_bool is_protected;
+
+static void let_the_cancellation_in(int signal, siginfo_t *information, void *context)
+{
+    (void)signal;
+    (void)information;
+    *(uint64_t *)&((ucontext_t *)context)->uc_sigmask &= ~cancel_signal_bit;
+}
+
+static void wait_and_then_disable(void *gate)
+{
+    CHECK_EQ(syscall(SYS_rt_sigprocmask, SIG_BLOCK, &cancel_signal_bit, NULL, sizeof cancel_signal_bit), 0);
+    wait_with_handler(gate);
+    CHECK_EQ(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL), 0);
+    is_protected = true;
+    while (sem_wait(&may_go_on) != 0)
+        continue;
+    is_protected = false;
+}
+
+static void cancel_late(struct gate *gate)
+{
+    struct thread *waiter = START(wait_and_then_disable, gate);
+    gate_lock_when_waiting(gate, 1);
+    (void)thread_await_sleep(waiter);
+    CHECK_EQ(pthread_cancel(waiter->handle), 0);
+    gate_unlock(gate);
+    gate_give_token(gate);
+    sleep_ns(5 * MILLISECOND);
+    CHECK_EQ(pthread_kill(waiter->handle, SIGUSR2), 0);
+    sleep_ns(5 * MILLISECOND);
+    CHECK_EQ(sem_post(&may_go_on), 0);
+    (void)thread_join(waiter);
+    CHECK(!is_protected);
+    (void)sem_trywait(&may_go_on);
+}
+
+SCENARIO(cancelling, a_late_signal_does_not_strike_while_disabled)
+{
+    CHECK_EQ(sem_init(&may_go_on, 0, 0), 0);
+    CHECK_EQ(sigaction(SIGUSR2,
+                       &(struct sigaction){.sa_sigaction = let_the_cancellation_in, .sa_flags = SA_SIGINFO},
+                       NULL),
+             0);
+    with_each_sharing(MUTEX_ERRORCHECK, cancel_late);
+}
+#endif

@@ -41,6 +41,6 @@ int main(void)
     lull_rcu_read_unlock();
     pthread_mutex_lock(&mutex);
     return lull_cond_wait_pthread_timed(&cond, &mutex, lull_after(LULL_MILLISECOND)) != ETIMEDOUT ||
-           lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DRAIN) != 0 ||
+           lull_delay_executor_shutdown(&executor, LULL_DELAY_EXECUTOR_DRAIN) != 0 ||
            pthread_join(worker, NULL) != 0;
 }

@@ -3,6 +3,7 @@
 
 #include <lull_posix.h>
 #include <string.h>
+#include <unistd.h>
 
 static lull_delay_executor executor;
 static char ran[16];
@@ -26,9 +27,9 @@ static void init_with(lull_executor target)
         0);
 }
 
-static lull_timer schedule(char letter, lull_time due)
+static lull_delay_handle schedule(char letter, lull_time due)
 {
-    lull_timer timer = 0;
+    lull_delay_handle timer = 0;
     CHECK_EQ(lull_delay_executor_schedule(&executor, note, (void *)(uintptr_t)letter, due, &timer), 0);
     return timer;
 }
@@ -40,15 +41,16 @@ SCENARIO(delay_executor, draining_runs_tasks_in_order_and_on_time)
     lull_time last = now + 5 * MILLISECOND;
     (void)schedule('d', last);
     (void)schedule('b', now); /* due at once, but after the overdue one */
-    lull_timer overdue = schedule('a', 0);
+    lull_delay_handle overdue = schedule('a', 0);
     CHECK_EQ(lull_delay_executor_cancel(&executor, schedule('x', 0)), 0);
     CHECK_EQ(lull_delay_executor_rearm(&executor, schedule('e', LULL_FOREVER), last), 0);
     CHECK_EQ(lull_delay_executor_schedule(&executor, NULL, NULL, 0, NULL), EINVAL);
-    CHECK_EQ(lull_delay_executor_close(&executor, (lull_shutdown)2), EINVAL);
+    CHECK_EQ(lull_delay_executor_close(&executor, (lull_delay_executor_mode)2), EINVAL);
     CHECK_EQ(lull_delay_executor_wait_try(&executor), EBUSY);
+    CHECK_EQ(lull_delay_executor_shutdown_timed(&executor, LULL_DELAY_EXECUTOR_DRAIN, 0), ETIMEDOUT);
     pthread_t worker;
     CHECK_EQ(lull_delay_executor_start(&executor, &worker), 0);
-    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DRAIN), 0);
+    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_DELAY_EXECUTOR_DRAIN), 0);
     CHECK(strcmp(ran, "abde") == 0 && *dropped == '\0' && lull_now() >= last);
     CHECK_EQ(lull_delay_executor_cancel(&executor, overdue), ENOENT);
     CHECK_EQ(lull_delay_executor_schedule(&executor, note, NULL, 0, NULL), EPIPE);
@@ -68,7 +70,7 @@ static int refuse_b(void (*task)(void *arg), void *letter, void *context)
 static void shut_down(void *unused)
 {
     (void)unused;
-    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DROP), 0);
+    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_DELAY_EXECUTOR_DROP), 0);
 }
 
 SCENARIO(delay_executor, reports_refused_and_dropped_tasks_and_shuts_down_from_a_task)
@@ -79,11 +81,12 @@ SCENARIO(delay_executor, reports_refused_and_dropped_tasks_and_shuts_down_from_a
         (void)schedule(*letter, 0);
     CHECK_EQ(lull_delay_executor_schedule(&executor, shut_down, NULL, 0, NULL), 0);
     (void)schedule('d', 0);
-    lull_delay_executor_run(&executor);
+    (void)lull_delay_executor_run(&executor);
     CHECK(strcmp(ran, "ac") == 0 && strcmp(dropped, "bde") == 0);
     CHECK_EQ(lull_delay_executor_wait_try(&executor), 0);
     lull_delay_executor_destroy(&executor);
     CHECK_EQ(lull_delay_executor_wait(&executor), EINVAL);
+    CHECK_EQ(lull_delay_executor_run(&executor), EINVAL);
 }
 
 static void wait_for_itself(void *unused)
@@ -95,7 +98,7 @@ static void wait_for_itself(void *unused)
 static void work(void *unused)
 {
     (void)unused;
-    lull_delay_executor_run(&executor);
+    (void)lull_delay_executor_run(&executor);
 }
 
 SCENARIO(delay_executor, waiting_from_its_own_task_aborts)
@@ -145,7 +148,7 @@ static void work_and_destroy(void *unused)
 {
     struct thread *worker = START_BLOCKED(work, unused);
     CHECK_EQ(lull_delay_executor_schedule(&executor, count, NULL, 0, NULL), 0);
-    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DRAIN), 0);
+    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_DELAY_EXECUTOR_DRAIN), 0);
     CHECK_EQ(ended, 1);
     thread_join(worker);
     lull_delay_executor_destroy(&executor);
@@ -160,6 +163,36 @@ SCENARIO(delay_executor, a_fork_child_does_not_wait_for_its_parents_worker)
     child_join(child_start(work_and_destroy, NULL));
     work_and_destroy(NULL);
     thread_join(worker);
+}
+
+static pid_t child;
+
+static void fork_here(void *unused)
+{
+    (void)unused;
+    child = fork();
+    CHECK(child >= 0);
+}
+
+static void close_and_expect_a_worker(void *unused)
+{
+    (void)unused;
+    CHECK_EQ(lull_delay_executor_close(&executor, LULL_DELAY_EXECUTOR_DRAIN), 0);
+    CHECK_EQ(lull_delay_executor_wait_try(&executor), EBUSY);
+}
+
+SCENARIO(delay_executor, a_worker_that_forks_is_a_worker_in_the_child)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    CHECK_EQ(lull_delay_executor_init(&executor, NULL), 0);
+    CHECK_EQ(lull_delay_executor_schedule(&executor, fork_here, NULL, 0, NULL), 0);
+    CHECK_EQ(lull_delay_executor_schedule(&executor, close_and_expect_a_worker, NULL, 0, NULL), 0);
+    CHECK_EQ(lull_delay_executor_run(&executor), 0);
+    lull_delay_executor_destroy(&executor);
+    if (child == 0)
+        _exit(0);
+    child_join(child);
 }
 
 SCENARIO(delay_executor, survives_a_failure_of_each_allocation)
@@ -197,7 +230,7 @@ static void schedule_or_work(struct stresser *self)
         work(NULL);
         return;
     }
-    for (lull_timer timer = 0; stress_continues() && self->count < 5000; stress_dither(self)) {
+    for (lull_delay_handle timer = 0; stress_continues() && self->count < 5000; stress_dither(self)) {
         if (random_below(&self->random, 4) == 0)
             self->count -= lull_delay_executor_cancel(&executor, timer) == 0;
         else
@@ -206,7 +239,9 @@ static void schedule_or_work(struct stresser *self)
                                lull_after(random_below(&self->random, 200 * MICROSECOND)), &timer) == 0;
     }
     if (--clients == 0)
-        CHECK_EQ(lull_delay_executor_shutdown(&executor, (lull_shutdown)random_below(&self->random, 2)), 0);
+        CHECK_EQ(
+            lull_delay_executor_shutdown(&executor, (lull_delay_executor_mode)random_below(&self->random, 2)),
+            0);
 }
 
 static void check_ends(unsigned threads, uint64_t total)

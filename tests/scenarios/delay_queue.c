@@ -6,7 +6,7 @@ static lull_delay_queue queue;
 
 enum { SLOTS = 300 };
 static struct model {
-    lull_timer timer; /* of the slot's latest item */
+    lull_delay_handle timer; /* of the slot's latest item */
     lull_time due;
     uint64_t order; /* 0 if the item has left */
 } model[SLOTS];
@@ -74,10 +74,10 @@ SCENARIO(delay_queue, matches_a_model_through_failed_allocations)
 }
 
 /* Each item is its own due time. */
-static lull_timer push_after(int64_t delay)
+static lull_delay_handle push_after(int64_t delay)
 {
     lull_time due = lull_after(delay);
-    lull_timer timer = 0;
+    lull_delay_handle timer = 0;
     CHECK_EQ(lull_delay_queue_push(&queue, &due, due, &timer), 0);
     return timer;
 }
@@ -97,7 +97,7 @@ SCENARIO(delay_queue, earlier_items_wake_sleeping_consumers)
     struct thread *first = START_BLOCKED(pop_when_due, NULL);
     struct thread *second = START_BLOCKED(pop_when_due, NULL);
     (void)push_after(3 * MILLISECOND);
-    lull_timer timer = 0;
+    lull_delay_handle timer = 0;
     CHECK_EQ(lull_delay_queue_push(&queue, &(lull_time){0}, LULL_FOREVER, &timer), 0);
     CHECK_EQ(lull_delay_queue_rearm(&queue, timer, lull_after(3 * MILLISECOND)), 0);
     thread_join(first);

@@ -27,10 +27,11 @@ static uintptr_t model[KEYS];
 static struct fate {
     size_t key;
     bool pending; /* put, and not yet reported */
-    lull_leave_reason reason;
+    lull_expire_map_reason reason;
 } fates[STEPS];
 
-static void check_fate(const void *key, size_t key_size, void *value, lull_leave_reason reason, void *context)
+static void check_fate(const void *key, size_t key_size, void *value, lull_expire_map_reason reason,
+                       void *context)
 {
     struct fate *fate = &fates[(uintptr_t)value];
     CHECK(fate->pending && key_size == fate->key && memcmp(key, zeros, key_size) == 0 && context == fates);
@@ -41,11 +42,11 @@ static void check_fate(const void *key, size_t key_size, void *value, lull_leave
 static void put_in_both(size_t key, uintptr_t step, lull_time expiry)
 {
     struct fate *old = &fates[model[key]];
-    old->reason = LULL_LEAVE_REPLACED;
-    fates[step] = (struct fate){key, true, expiry == 0 ? LULL_LEAVE_EXPIRED : LULL_LEAVE_DESTROYED};
+    old->reason = LULL_EXPIRE_MAP_REPLACED;
+    fates[step] = (struct fate){key, true, expiry == 0 ? LULL_EXPIRE_MAP_EXPIRED : LULL_EXPIRE_MAP_DESTROYED};
     int result = lull_expire_map_put_until(&map, zeros, key, (void *)step, expiry);
     CHECK(result == 0 ? !old->pending : result == ENOMEM);
-    old->reason = LULL_LEAVE_DESTROYED;
+    old->reason = LULL_EXPIRE_MAP_DESTROYED;
     fates[step].pending &= result == 0;
     if (result == 0)
         model[key] = expiry == 0 ? 0 : step;
@@ -66,14 +67,14 @@ static void take_step(uintptr_t step, uint64_t *random)
     if (action < (swelling ? 12U : 1U)) {
         put_in_both(key, step, expiry);
     } else if (action % 2 == 0) {
-        fates[model[key]].reason = LULL_LEAVE_REMOVED;
+        fates[model[key]].reason = LULL_EXPIRE_MAP_REMOVED;
         CHECK_EQ(lull_expire_map_remove(&map, zeros, key), found);
         model[key] = 0;
     } else {
         int result = lull_expire_map_remove_at(&map, zeros, key, expiry);
         CHECK(result == found || (result == ENOMEM && found == 0));
         if (result == 0 && expiry == 0) {
-            fates[model[key]].reason = LULL_LEAVE_EXPIRED;
+            fates[model[key]].reason = LULL_EXPIRE_MAP_EXPIRED;
             model[key] = 0;
         }
     }
@@ -114,12 +115,12 @@ SCENARIO(expire_map, refuses_bad_keys_and_gives_its_memory_back)
     lull_expire_map_destroy(&map);
 }
 
-static void renew(const void *key, size_t key_size, void *value, lull_leave_reason reason, void *context)
+static void renew(const void *key, size_t key_size, void *value, lull_expire_map_reason reason, void *context)
 {
     (void)context;
     static int depth;
     CHECK_EQ(depth++, 0);
-    if (reason == LULL_LEAVE_EXPIRED)
+    if (reason == LULL_EXPIRE_MAP_EXPIRED)
         CHECK(lull_expire_map_put(&map, key, key_size, value) == 0 && lull_expire_map_sweep(&map) == 0);
     depth--;
 }
@@ -139,10 +140,11 @@ SCENARIO(expire_map, on_leave_may_put_and_sweep_without_recursing)
 
 static lull_semaphore expiries;
 
-static void announce(const void *key, size_t key_size, void *due, lull_leave_reason reason, void *context)
+static void announce(const void *key, size_t key_size, void *due, lull_expire_map_reason reason,
+                     void *context)
 {
     (void)context;
-    if (reason != LULL_LEAVE_EXPIRED)
+    if (reason != LULL_EXPIRE_MAP_EXPIRED)
         return;
     CHECK(lull_now() >= *(lull_time *)due && !lull_expire_map_contains(&map, key, key_size));
     CHECK_EQ(lull_semaphore_release(&expiries), 0);
@@ -158,6 +160,14 @@ SCENARIO(expire_map, a_worker_expires_keys_and_a_put_cancels_the_timer)
     CHECK_EQ(lull_expire_map_put(&map, "kept", 4, &due), 0);
     CHECK_EQ(lull_expire_map_put_until(&map, "lost", 4, &due, due), 0);
     lull_semaphore_acquire(&expiries);
+    CHECK_EQ(lull_expire_map_run(&map), EBUSY);
+    lull_expire_map_stop(&map);
+    CHECK_EQ(pthread_join(worker, NULL), 0);
+
+    CHECK_EQ(lull_expire_map_start(&map, &worker), 0); /* the stop is used up */
+    due = lull_after(MILLISECOND);
+    CHECK_EQ(lull_expire_map_put_until(&map, "lost", 4, &due, due), 0);
+    lull_semaphore_acquire(&expiries);
     lull_expire_map_stop(&map);
     CHECK_EQ(pthread_join(worker, NULL), 0);
     CHECK(lull_expire_map_contains(&map, "kept", 4));
@@ -167,7 +177,8 @@ SCENARIO(expire_map, a_worker_expires_keys_and_a_put_cancels_the_timer)
 static _Atomic uint64_t freed;
 static atomic_uint clients;
 
-static void free_value(const void *key, size_t key_size, void *value, lull_leave_reason reason, void *context)
+static void free_value(const void *key, size_t key_size, void *value, lull_expire_map_reason reason,
+                       void *context)
 {
     (void)reason;
     (void)context;
@@ -192,7 +203,7 @@ static void prepare(unsigned threads)
 static void use_or_sweep(struct stresser *self)
 {
     if (self->index == 0) {
-        lull_expire_map_run(&map);
+        (void)lull_expire_map_run(&map);
         return;
     }
     for (; stress_continues(); self->count++) {

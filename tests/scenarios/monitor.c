@@ -111,7 +111,8 @@ SCENARIO(monitor, the_guarded_loop_finds_a_common_divisor)
 {
     int a = 84;
     int b = 36;
-    const lull_guard guards[] = {{first_is_larger, (int *[]){&a, &b}}, {first_is_larger, (int *[]){&b, &a}}};
+    const lull_monitor_guard guards[] = {{first_is_larger, (int *[]){&a, &b}},
+                                         {first_is_larger, (int *[]){&b, &a}}};
     size_t which = 9;
     LULL_MONITOR_SCOPE(&monitor);
     while (lull_monitor_wait_any_try(&monitor, guards, 2, &which) == 0)
@@ -123,7 +124,7 @@ SCENARIO(monitor, the_guarded_loop_finds_a_common_divisor)
     CHECK_EQ(which, 9);
 
     struct thread *other = START(take_turn, &(uint64_t){0});
-    const lull_guard turns[] = {{is_turn, &(uint64_t){5}}, {is_turn, &(uint64_t){1}}};
+    const lull_monitor_guard turns[] = {{is_turn, &(uint64_t){5}}, {is_turn, &(uint64_t){1}}};
     CHECK_EQ(lull_monitor_wait_any(&monitor, turns, 2, &which), 0);
     CHECK_EQ(which, 1);
     thread_join(other);

@@ -249,7 +249,7 @@ SCENARIO(rcu, an_executor_runs_every_callback_until_it_refuses)
     CHECK_EQ(lull_delay_executor_start(&executor, &worker), 0);
     lull_rcu_set_executor(&(lull_executor){schedule_now, &executor});
     retire_all_elsewhere();
-    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DRAIN), 0);
+    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_DELAY_EXECUTOR_DRAIN), 0);
     lull_rcu_retire(&heads[0], count);
     barrier(&(int){COUNT_OF(heads) + 1});
     CHECK_EQ(pthread_join(worker, NULL), 0);

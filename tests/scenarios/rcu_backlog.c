@@ -33,7 +33,7 @@ static int schedule_now(void (*task)(void *arg), void *arg, void *unused)
 static void work(void *uses_executor)
 {
     if (uses_executor != NULL)
-        lull_delay_executor_run(&executor);
+        (void)lull_delay_executor_run(&executor);
     else
         CHECK_EQ(lull_rcu_run(), 0);
 }
@@ -53,7 +53,7 @@ static void retire_all(void *in_sections)
 static uint64_t stalled_before(void)
 {
     lull_rcu_state *state = lull_rcu_state_of(lull_rcu_default_domain());
-    lull_waitq *queue = lull_rcu_lock(state);
+    lull_waitq *queue = lull_rcu_lock_state(state);
     uint64_t count = state->stalled_before;
     lull_waitq_unlock(queue);
     return count;
@@ -90,7 +90,7 @@ static void with_each_background(void (*check)(void *in_sections))
     check(NULL);
     check(heads);
     lull_rcu_domain_destroy(lull_rcu_default_domain());
-    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_SHUTDOWN_DRAIN), 0);
+    CHECK_EQ(lull_delay_executor_shutdown(&executor, LULL_DELAY_EXECUTOR_DRAIN), 0);
     thread_join(worker);
     lull_delay_executor_destroy(&executor);
 }
@@ -105,6 +105,14 @@ static void block_under(void *in_sections)
 {
     thread_join(START(retire_all, in_sections));
     CHECK_EQ(lull_rcu_pending(), RETIRES);
+
+    /* A retire that polls by time does not wait again, though callbacks have moved. */
+    static lull_rcu_head last;
+    uint64_t stalls = stalled_before();
+    permit(1);
+    sleep_ns(15 * MILLISECOND);
+    lull_rcu_retire(&last, finish_when_permitted);
+    CHECK_EQ(stalled_before(), stalls);
     permit(RETIRES);
     lull_rcu_barrier();
 }

@@ -161,3 +161,58 @@ SCENARIO(rcu_threads, a_child_of_a_callback_finishes_the_batch)
         _exit(0);
     child_join(child);
 }
+
+static void fork_and_stop_the_parent(lull_rcu_head *head)
+{
+    fork_here(head);
+    if (child != 0)
+        lull_rcu_stop();
+}
+
+SCENARIO(rcu_threads, a_lent_thread_that_forks_is_not_lent_in_the_child)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    static lull_rcu_head head;
+    lull_rcu_state_of(lull_rcu_default_domain())->poll_at_ticks = UINT64_MAX; /* the retire must not run it */
+    lull_rcu_retire(&head, fork_and_stop_the_parent);
+    CHECK_EQ(lull_rcu_run(), 0);
+    check_flushes(&(int){1});
+    if (child == 0)
+        _exit(0);
+    child_join(child);
+}
+
+static struct {
+    void (*task)(void *arg);
+    void *arg;
+} held;
+
+static int hold_task(void (*task)(void *arg), void *arg, void *unused)
+{
+    (void)unused;
+    held.task = task;
+    held.arg = arg;
+    return 0;
+}
+
+static void free_the_domain_and_run_the_task(void *domain)
+{
+    lull_rcu_domain_destroy(domain);
+    pages_unmap(domain, sizeof(lull_rcu_domain));
+    held.task(held.arg);
+    CHECK_EQ(reclaimed, 1);
+}
+
+SCENARIO(rcu_threads, an_inherited_task_does_nothing)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    lull_rcu_domain *domain = pages_map(sizeof *domain);
+    lull_rcu_domain_set_executor(domain, &(lull_executor){hold_task, NULL});
+    lull_rcu_domain_retire(domain, malloc(sizeof(lull_rcu_head)), count_and_free);
+    lull_rcu_domain_synchronize(domain);
+    child_join(child_start(free_the_domain_and_run_the_task, domain));
+    held.task(held.arg);
+    CHECK_EQ(reclaimed, 1);
+}

@@ -103,13 +103,13 @@ SCENARIO(rcu_torture, with_membarrier)
         scenario_skip("membarrier is not available");
         return;
     }
-    CHECK_EQ(lull_rcu_use_fences(), EBUSY);
+    CHECK_EQ(lull_rcu_enable_fences(), EBUSY);
     torture();
 }
 
 SCENARIO(rcu_torture, with_fences_by_choice_and_no_membarrier_call)
 {
-    CHECK_EQ(lull_rcu_use_fences(), 0);
+    CHECK_EQ(lull_rcu_enable_fences(), 0);
     CHECK(getenv("LULL_TEST_EMULATED") != NULL || answer_membarrier_with(TRAP));
     torture();
 }

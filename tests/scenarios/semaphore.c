@@ -61,3 +61,12 @@ SCENARIO(semaphore, stress)
     CHECK_EQ(lull_semaphore_release_many(&semaphore, UNITS), 0);
     stress_run(&(struct stress){NULL, hold_a_unit, check_units});
 }
+
+SCENARIO(semaphore, starts_with_the_units_that_it_is_given)
+{
+    lull_semaphore started;
+    CHECK_EQ(lull_semaphore_init(&started, 1), 0);
+    CHECK_EQ(lull_semaphore_init(&started, LULL_SEMAPHORE_MAX + 1), EINVAL);
+    CHECK_EQ(lull_semaphore_acquire_try(&started), 0);
+    CHECK_EQ(lull_semaphore_acquire_try(&started), EBUSY);
+}

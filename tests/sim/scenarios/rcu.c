@@ -19,7 +19,7 @@ static struct object *make_object(void)
 /* With membarrier or fences. The version wraps at the second half_sync. */
 static void set_up(bool fenced)
 {
-    SIM_CHECK(!fenced || lull_rcu_use_fences() == 0);
+    SIM_CHECK(!fenced || lull_rcu_enable_fences() == 0);
     SIM_CHECK(lull_rcu_uses_fences() == fenced);
     domain = sim_alloc(sizeof *domain);
     lull_rcu_state_of(domain)->version = 0 - 2 * LULL_IMPL_RCU_VERSION_STEP;

@@ -11,9 +11,9 @@ static void make_queue(void)
 }
 
 /* Each item is its own due time. */
-static lull_timer push(lull_time due)
+static lull_delay_handle push(lull_time due)
 {
-    lull_timer timer = 0;
+    lull_delay_handle timer = 0;
     SIM_CHECK(lull_delay_queue_push(&queue, &due, due, &timer) == 0);
     return timer;
 }
@@ -70,7 +70,7 @@ SIM_SCENARIO(timers, two_consumers_get_two_items_of_one_time, 2)
 SIM_SCENARIO(timers, close_releases_every_consumer, 2)
 {
     make_queue();
-    lull_timer timer = push(LULL_FOREVER);
+    lull_delay_handle timer = push(LULL_FOREVER);
     spawn_consumer(NULL);
     sim_spawn(pop_on_time, NULL);
     lull_delay_queue_close(&queue);
@@ -94,7 +94,7 @@ static void count_dropped(void (*task)(void *arg), void *arg, void *context)
 static void work(void *unused)
 {
     (void)unused;
-    lull_delay_executor_run(&executor);
+    (void)lull_delay_executor_run(&executor);
 }
 
 static void cancel_first(void *ends)
@@ -113,7 +113,7 @@ SIM_SCENARIO(timers, each_task_ends_once_before_shutdown_returns, 2)
     SIM_CHECK(lull_delay_executor_schedule(&executor, count, &ends[1], 0, NULL) == 0);
     sim_spawn(work, NULL);
     unsigned canceller = sim_spawn(cancel_first, &ends[0]);
-    SIM_CHECK(lull_delay_executor_shutdown(&executor, (lull_shutdown)sim_choose(2)) == 0);
+    SIM_CHECK(lull_delay_executor_shutdown(&executor, (lull_delay_executor_mode)sim_choose(2)) == 0);
     SIM_CHECK(ends[1] == 1);
     sim_join(canceller);
     SIM_CHECK(ends[0] == 1);
@@ -121,7 +121,8 @@ SIM_SCENARIO(timers, each_task_ends_once_before_shutdown_returns, 2)
 
 static lull_expire_map map;
 
-static void free_value(const void *key, size_t key_size, void *value, lull_leave_reason reason, void *context)
+static void free_value(const void *key, size_t key_size, void *value, lull_expire_map_reason reason,
+                       void *context)
 {
     (void)key;
     (void)key_size;
@@ -133,7 +134,7 @@ static void free_value(const void *key, size_t key_size, void *value, lull_leave
 static void sweep(void *unused)
 {
     (void)unused;
-    lull_expire_map_run(&map);
+    (void)lull_expire_map_run(&map);
 }
 
 static void read_value(void *value, void *unused)
