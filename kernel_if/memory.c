@@ -1,5 +1,6 @@
 #include "memory.h"
 
+#include "../arch/atomic.h"
 #include "../arch/cpu.h"
 
 #include <sys/mman.h>
@@ -19,7 +20,8 @@ void lull_memory_unmap(void *pages, size_t size)
     (void)lull_arch_syscall(SYS_munmap, (long)pages, (long)size, 0, 0, 0, 0);
 }
 
-bool lull_memory_wipe_on_fork(void *pages, size_t size)
+void lull_memory_wipe_on_fork(void *pages, size_t size, uint32_t *is_done)
 {
-    return lull_arch_syscall(SYS_madvise, (long)pages, (long)size, ADVICE_WIPE_ON_FORK, 0, 0, 0) == 0;
+    (void)lull_arch_syscall(SYS_madvise, (long)pages, (long)size, ADVICE_WIPE_ON_FORK, 0, 0, 0);
+    lull_arch_store32(is_done, true, LULL_ORDER_RELAXED);
 }

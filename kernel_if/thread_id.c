@@ -16,6 +16,13 @@ uint32_t lull_first_thread_id(void)
     return (uint32_t)lull_arch_syscall(SYS_getpid, 0, 0, 0, 0, 0, 0);
 }
 
+uint32_t lull_thread_cpu(void)
+{
+    uint32_t cpu = 0;
+    (void)lull_arch_syscall(SYS_getcpu, (long)&cpu, 0, 0, 0, 0, 0);
+    return cpu;
+}
+
 bool lull_thread_has_exited(uint32_t process, uint32_t thread)
 {
     return lull_arch_syscall(SYS_tgkill, process, thread, 0, 0, 0, 0) == -ESRCH;

@@ -1,6 +1,6 @@
-/* `arrived` is the number of the barrier's waiters in the wait queue, whose lock guards it and gathers the
- * parties' writes for the last one. Rounds need no number, because the last party takes its round out of the
- * queue. `generation` is the fork generation to which the count belongs. */
+/* `arrived` is the size of the barrier's crowd. The wait queue's lock guards it and gathers the
+ * parties' writes for the last one. Rounds need no number, because the last party releases the crowd under
+ * that lock. `generation` is the fork generation to which the count belongs. */
 #include "barrier.h"
 
 #include "../../kernel_if/report.h"

@@ -1,5 +1,5 @@
 /* State word: CLEAR, SET, or AWAITED, which is clear and sends a set to the wait queue. AWAITED is entered
- * and left only under the queue's lock; in error it costs one visit. A waiter is released by its token, not
+ * and left only under the queue's lock; in error it costs one visit. A waiter is released with its crowd, not
  * by the word, so it cannot miss a pulse. */
 #include "event.h"
 

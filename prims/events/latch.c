@@ -2,7 +2,7 @@
  * open. AWAITED is set, and cleared by the opening, only under the queue's lock.
  *
  * Every change acquires and releases, so the one that opens the latch has seen all arrivals, and publishes
- * them to lull_latch_wait_try and through the waiters' parkers. */
+ * them to lull_latch_wait_try and to the crowd. */
 #include "latch.h"
 
 #include "../park/crowd.h"

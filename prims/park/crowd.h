@@ -17,8 +17,8 @@ static inline lull_waitq *lull_crowd_lock(const void *object)
  * `on_timeout` may be null. */
 int lull_crowd_wait(lull_waitq *queue, void *object, lull_deadline deadline, lull_crowd_timeout *on_timeout);
 
-/* Unlocks the queue and releases the object's waiters, with at most one system call. Does not touch the
- * object. */
+/* Unlocks the queue and releases the object's waiters, as a rule with at most one futex call. Does not touch
+ * the object. */
 void lull_crowd_release(lull_waitq *queue, const void *object);
 
 #endif

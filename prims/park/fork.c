@@ -13,11 +13,9 @@ uint32_t lull_impl_fork_count;
 
 static uint32_t is_wiped_on_fork;
 
-/* Also called on first use, which another library's constructor can make before this one. */
 __attribute__((constructor(101))) static void wipe_generation_in_fork_children(void)
 {
-    (void)lull_memory_wipe_on_fork(lull_impl_fork_page, sizeof lull_impl_fork_page);
-    lull_arch_store32(&is_wiped_on_fork, true, LULL_ORDER_RELAXED);
+    lull_memory_wipe_on_fork(lull_impl_fork_page, sizeof lull_impl_fork_page, &is_wiped_on_fork);
 }
 
 uint32_t lull_fork_begin_generation(void)

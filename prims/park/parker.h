@@ -34,24 +34,13 @@ static inline uint32_t lull_park(lull_parker *parker, lull_spinner *spinner, lul
     return token != LULL_TOKEN_NONE || spinner->expired ? token : lull_park_now(parker, deadline);
 }
 
-/* Gives the token without waking the thread. Returns whether it may be asleep. */
-static inline bool lull_parker_give(lull_parker *parker, uint32_t token)
-{
-    /* Release: pairs with the acquires in parker.c. */
-    return lull_arch_swap32(&parker->state, token, LULL_ORDER_RELEASE) == LULL_PARKER_ASLEEP;
-}
-
 /* Makes a system call only if the thread is asleep. */
 static inline void lull_unpark(lull_parker *parker, uint32_t token)
 {
-    if (lull_parker_give(parker, token))
+    /* Release: pairs with the acquires in parker.c. */
+    if (lull_arch_swap32(&parker->state, token, LULL_ORDER_RELEASE) == LULL_PARKER_ASLEEP)
         lull_futex_wake(&parker->state, 1, LULL_FUTEX_PRIVATE);
 }
-
-/* lull_park_now for threads that sleep on one long-lived word, the bell. Their waker calls lull_parker_give
- * for each and then, if any was asleep, lull_bell_ring. */
-uint32_t lull_park_on_bell(lull_parker *parker, const uint32_t *bell, lull_deadline deadline);
-void lull_bell_ring(uint32_t *bell);
 
 /* A hint: the thread may fall asleep right after a false result. */
 static inline bool lull_parker_is_asleep(const lull_parker *parker)

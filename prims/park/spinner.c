@@ -1,16 +1,17 @@
 /* Adaptive spinning: a thread spends on spinning what spinning has earned it.
  *
- * All state is thread-local: a few histories, chosen by the address waited on. Nothing here affects
- * correctness, so objects may share a history.
+ * Each thread has a few histories, chosen by the address waited on. Nothing here affects correctness, so
+ * objects may share a history.
  *
  * - A spin that ends its wait earns credit. One that fails is charged its whole length.
- * - A history in debt rests: it sleeps at once for a number of waits that quadruples with each relapse, up to
- * 1024.
+ * - A history in debt rests: it sleeps at once for a number of waits that quadruples with each relapse.
  * - Only short waits count the rest down, so an idle thread never spins at all. One that ends before the
- * thread is even asleep shows that the partner is running, and ends the rest.
+ *   thread is even asleep shows that the partner is running, and ends the rest.
  * - The probe after a rest lasts twice as long as the longest recent sleeping wait. That covers a partner's
- * wake-up, so a sleeping pair finds its way back to spinning, and it is small on one CPU, where it cannot
- * succeed.
+ *   wake-up, so a sleeping pair finds its way back to spinning, and it is small on one CPU, where it cannot
+ *   succeed.
+ * - Failed probes also come out of one allowance for the process, so that many threads waste no more on
+ *   learning than a few. `probes_paid_at_ticks` is when it will have paid for them all.
  * - A thread that loses its CPU in mid-spin has company there. For a while after, only spins shorter than a
  *   context switch earn anything. */
 #include "spinner.h"
@@ -33,6 +34,8 @@ enum {
     CROWDED_BREAK_EVEN_NS = 3000,
     PREEMPTED_NS = 200000, /* a spin that seems this long was off its CPU */
     CROWDED_FOR_NS = 50000000,
+    PROBE_SHARE = 64, /* failed probes get one part in this of one CPU */
+    PROBE_BURST_NS = 200000,
     MAX_RELAPSES = 5,
     HISTORY_BITS = 3,
     WAIT_KINDS = 2,
@@ -50,6 +53,8 @@ static LULL_IMPL_THREAD_LOCAL struct {
     uint64_t crowded_until_ticks;
 } thread;
 
+static _Alignas(LULL_ARCH_CACHE_LINE) uint64_t probes_paid_at_ticks;
+
 static int64_t smaller(int64_t a, int64_t b)
 {
     return a < b ? a : b;
@@ -58,6 +63,22 @@ static int64_t smaller(int64_t a, int64_t b)
 static int64_t larger(int64_t a, int64_t b)
 {
     return a > b ? a : b;
+}
+
+static bool can_afford_probe(const lull_spinner *spinner)
+{
+    return lull_arch_load64(&probes_paid_at_ticks, LULL_ORDER_RELAXED) <=
+           spinner->start_ticks + lull_ticks_in(PROBE_BURST_NS * PROBE_SHARE);
+}
+
+/* An update that is lost to a race only forgives one probe. */
+static void pay_for_probe(const lull_spinner *spinner)
+{
+    uint64_t paid_at = lull_arch_load64(&probes_paid_at_ticks, LULL_ORDER_RELAXED);
+    lull_arch_store64(&probes_paid_at_ticks,
+                      (paid_at > spinner->start_ticks ? paid_at : spinner->start_ticks) +
+                          lull_ticks_in(spinner->budget * PROBE_SHARE),
+                      LULL_ORDER_RELAXED);
 }
 
 static int64_t earned_budget(const struct lull_spin_history *history)
@@ -106,6 +127,8 @@ static void learn_from_spin(const lull_spinner *spinner)
     if (spinner->spun >= PREEMPTED_NS)
         thread.crowded_until_ticks = lull_arch_ticks() + lull_ticks_in(CROWDED_FOR_NS);
     if (spinner->exhausted || spinner->spun >= SHORT_WAIT_NS) {
+        if (spinner->history->credit <= 0 && spinner->history->relapses > 0)
+            pay_for_probe(spinner);
         book(spinner->history, -(int64_t)spinner->budget, 0);
         return;
     }
@@ -120,7 +143,8 @@ static void learn_from_rest(const lull_spinner *spinner)
     uint64_t waited = lull_spinner_elapsed(spinner);
     if (waited >= SHORT_WAIT_NS || history->rest == 0)
         return;
-    history->rest--;
+    if (history->rest > 1 || can_afford_probe(spinner))
+        history->rest--;
     if (waited < NO_SWITCH_NS)
         history->rest = 0;
     int64_t decayed = history->probe - history->probe / PROBE_DECAY;

@@ -34,6 +34,13 @@ void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kin
 /* Learns from the wait. `satisfied` is false after a timeout. */
 void lull_spinner_end(lull_spinner *spinner, bool satisfied);
 
+/* For a wait in which spinning is known to be useless. It spins no more, and teaches nothing. */
+static inline void lull_spinner_forgo(lull_spinner *spinner)
+{
+    spinner->budget = 0;
+    spinner->history = NULL;
+}
+
 static inline uint64_t lull_spinner_elapsed(const lull_spinner *spinner)
 {
     return (lull_arch_ticks() - spinner->start_ticks) * spinner->tick_scale >> LULL_TICK_SCALE_SHIFT;

@@ -16,11 +16,9 @@ _Static_assert(sizeof lull_impl_queues % LULL_ARCH_MAX_PAGE == 0, "the table mus
 
 static uint32_t is_wiped_on_fork;
 
-/* Also called on first use, which another library's constructor can make before this one. */
 __attribute__((constructor(101), cold)) static void empty_table_in_fork_children(void)
 {
-    (void)lull_memory_wipe_on_fork(lull_impl_queues, sizeof lull_impl_queues);
-    lull_arch_store32(&is_wiped_on_fork, true, LULL_ORDER_RELAXED);
+    lull_memory_wipe_on_fork(lull_impl_queues, sizeof lull_impl_queues, &is_wiped_on_fork);
 }
 
 /* Acquire: pairs with the release in lull_waitq_unlock. */

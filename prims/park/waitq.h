@@ -32,11 +32,21 @@ typedef struct lull_waiter {
     lull_parker parker;
 } lull_waiter;
 
+/* See crowd.c. */
+typedef struct lull_crowd {
+    lull_waitq_key key;
+    uint64_t round;
+    uint32_t size;
+    uint32_t bell;
+    uint32_t deputies;
+    bool has_slept;
+} lull_crowd;
+
 typedef struct lull_waitq {
     _Alignas(LULL_ARCH_CACHE_LINE) uint32_t lock;
-    uint32_t bell; /* see crowd.c */
     lull_waiter *head;
     lull_waiter *tail;
+    lull_crowd crowd;
 } lull_waitq;
 
 /* Waiters that are in no queue, linked through `next`. Zero is empty. */

@@ -212,6 +212,10 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
     }
     if (!running || number == SYS_get_robust_list)
         return -ENOSYS;
+    if (number == SYS_getcpu) {
+        *(uint32_t *)a = self % 2;
+        return 0;
+    }
     if (number == SYS_gettid || number == SYS_getpid)
         return 1 + (number == SYS_gettid ? self : 0);
     threads_step();

@@ -38,7 +38,7 @@ SIM_SCENARIO(events, a_pulse_releases_the_blocked_and_allows_a_free, 2)
     sim_free(event);
 }
 
-SIM_SCENARIO(events, two_events_share_a_bell, 2)
+SIM_SCENARIO(events, two_events_share_a_queue, 2)
 {
     lull_event *first = sim_alloc(sizeof *first);
     lull_event *second = sim_alloc_colliding(sizeof *second, first);
@@ -48,6 +48,20 @@ SIM_SCENARIO(events, two_events_share_a_bell, 2)
     sim_settle();
     SIM_CHECK(!sim_has_finished(other));
     lull_event_set(second);
+}
+
+/* Its first waiters find the room taken, and the last finds it free. */
+SIM_SCENARIO(events, an_event_with_waiters_in_line_and_in_the_crowd, 1)
+{
+    lull_event *first = sim_alloc(sizeof *first);
+    lull_event *second = sim_alloc_colliding(sizeof *second, first);
+    spawn_waiter(wait_manual, first);
+    spawn_waiter(wait_manual, second);
+    spawn_waiter(wait_manual_timed, second);
+    lull_event_set(first);
+    spawn_waiter(wait_manual, second);
+    lull_event_set(second);
+    sim_free(second);
 }
 
 static lull_auto_event automatic;

@@ -63,6 +63,23 @@ SIM_SCENARIO(spinner, wastes_little_on_one_cpu, SIM_ONCE)
     SIM_CHECK(count_successes(100, US, 20 * LULL_MICROSECOND) == 100);
 }
 
+static void probe_in_vain(void *unused)
+{
+    (void)unused;
+    SIM_CHECK(count_successes(30, NEVER, 25 * LULL_MICROSECOND) == 0);
+}
+
+/* Alone, each would probe three times for 50 us. */
+SIM_SCENARIO(spinner, many_threads_share_one_allowance_for_probes, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    for (int i = 0; i < 7; i++)
+        sim_join(sim_spawn(probe_in_vain, NULL));
+    SIM_CHECK(sim_counts().pauses < 400);
+    sim_advance(20 * LULL_MILLISECOND);
+    SIM_CHECK(count_successes(100, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 90);
+}
+
 SIM_SCENARIO(spinner, resumes_when_a_partner_answers_before_the_sleep, SIM_ONCE)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
