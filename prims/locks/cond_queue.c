@@ -7,6 +7,8 @@
  * waiter may free it. */
 #include "cond_queue.h"
 
+#include "../park/whereabouts.h"
+
 enum { DIRECT_WAKES = 4 };
 
 static lull_waitq_key key_of(const lull_cond *cond)
@@ -45,34 +47,69 @@ uint32_t lull_cond_withdraw(lull_cond *cond, lull_cond_waiter *waiter)
     return signalled ? lull_park_now(&waiter->base.node.parker, LULL_NO_DEADLINE) : LULL_TOKEN_NONE;
 }
 
-void lull_cond_relay(const lull_cond *cond)
+/* Wakes those that a broadcast has left for later: all, or those that went to sleep on this CPU. */
+static void wake_relayed(const lull_cond *cond, bool only_here)
 {
+    uint32_t cpu = lull_recent_cpu();
     lull_waitq_key key = lull_waitq_key_of(cond, LULL_KEY_RELAY);
+    lull_waiter_list woken = {0};
     lull_waitq *queue = lull_waitq_lock(key);
-    lull_waiter *list = lull_waitq_remove_all(queue, key);
+    for (lull_waiter *node = lull_waitq_find(queue->head, key), *next; node != NULL; node = next) {
+        next = lull_waitq_find(node->next, key);
+        if (!only_here || lull_parker_cpu(&node->parker) == cpu)
+            lull_waitq_move(queue, node, &woken);
+    }
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(list, LULL_TOKEN_WOKEN);
+    lull_waitq_unpark_all(woken.first, LULL_TOKEN_WOKEN);
 }
 
-/* A foreign lock has no queue to join, and the signaller probably holds it. So the signaller wakes only the
- * first few sleepers, and whichever of those first gets through the lock wakes the rest. */
-static void wake_foreign(const lull_cond *cond, lull_waiter *sleepers)
+void lull_cond_relay(const lull_cond *cond)
 {
-    lull_waiter *last = sleepers;
-    for (int count = 1; count < DIRECT_WAKES && last != NULL; count++)
-        last = last->next;
-    bool relayed = last != NULL && last->next != NULL && as_cond_waiter(sleepers)->may_relay;
-    if (relayed) {
-        lull_waitq_key key = lull_waitq_key_of(cond, LULL_KEY_RELAY);
-        lull_waitq *queue = lull_waitq_lock(key);
-        while (last->next != NULL) {
-            lull_waiter *node = last->next;
-            last->next = node->next;
+    wake_relayed(cond, true); /* meanwhile, other CPUs' relays can wake theirs more cheaply */
+    wake_relayed(cond, false);
+}
+
+static bool has_sleeper_on(const lull_waiter *list, uint32_t cpu)
+{
+    while (list != NULL && lull_parker_cpu(&list->parker) != cpu)
+        list = list->next;
+    return list != NULL;
+}
+
+/* Returns the relays, and queues the others. They are on different CPUs if possible, and at least two, so
+ * that no one stalled thread holds up the rest. */
+static lull_waiter *choose_relays(const lull_cond *cond, lull_waiter *sleepers)
+{
+    lull_waitq_key key = lull_waitq_key_of(cond, LULL_KEY_RELAY);
+    lull_waiter_list relays = {0};
+    lull_waitq *queue = lull_waitq_lock(key);
+    for (int count = 0; sleepers != NULL;) {
+        lull_waiter *node = sleepers;
+        sleepers = node->next;
+        bool is_needed = count == 1 && sleepers == NULL;
+        if (is_needed ||
+            (count < DIRECT_WAKES && !has_sleeper_on(relays.first, lull_parker_cpu(&node->parker)))) {
+            lull_waiter_list_append(&relays, node);
+            count++;
+        } else {
             lull_waitq_push_back(queue, node, key);
         }
-        lull_waitq_unlock(queue);
     }
-    lull_waitq_unpark_all(sleepers, relayed ? LULL_TOKEN_RELAY : LULL_TOKEN_WOKEN);
+    lull_waitq_unlock(queue);
+    return relays.first;
+}
+
+/* A foreign lock has no queue to join, and the signaller probably holds it. So of many sleepers the signaller
+ * wakes only a few, and those wake the rest once they have been through the lock. */
+static void wake_foreign(const lull_cond *cond, lull_waiter *sleepers)
+{
+    const lull_waiter *beyond = sleepers;
+    for (int count = 0; count < DIRECT_WAKES && beyond != NULL; count++)
+        beyond = beyond->next;
+    if (beyond != NULL && as_cond_waiter(sleepers)->may_relay)
+        lull_waitq_unpark_all(choose_relays(cond, sleepers), LULL_TOKEN_RELAY);
+    else
+        lull_waitq_unpark_all(sleepers, LULL_TOKEN_WOKEN);
 }
 
 /* Waiters that are still spinning go at once, for no system call. Sleepers go to their mutex's queue. */

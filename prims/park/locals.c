@@ -4,10 +4,9 @@
 
 #include "../../arch/atomic.h"
 #include "../../arch/cpu.h"
-#include "../../kernel_if/thread_id.h"
-#include "../base/thread_local.h"
+#include "whereabouts.h"
 
-enum { TALLIES = 256, CHANNELS = 32, ARRIVALS_PER_LOOK = 8 };
+enum { TALLIES = 256, CHANNELS = 32 };
 
 static struct tally {
     _Alignas(LULL_ARCH_CACHE_LINE) uint64_t key;
@@ -26,21 +25,9 @@ static void set(uint64_t *word, uint64_t value)
     lull_arch_store64(word, value, LULL_ORDER_RELAXED);
 }
 
-/* Asking the kernel each time would cost a twentieth of a context switch. */
-static uint32_t recent_cpu(void)
-{
-    static LULL_IMPL_THREAD_LOCAL struct {
-        uint32_t cpu;
-        uint32_t uses;
-    } recent;
-    if (recent.uses++ % ARRIVALS_PER_LOOK == 0)
-        recent.cpu = lull_thread_cpu();
-    return recent.cpu;
-}
-
 lull_locals lull_locals_arrive(uint64_t key, uint64_t round)
 {
-    uint32_t cpu = recent_cpu();
+    uint32_t cpu = lull_recent_cpu();
     struct tally *tally = &tallies[cpu % TALLIES];
     bool is_same_crowd = get(&tally->key) == key;
     uint64_t earlier = get(&tally->arrivals);

@@ -1,8 +1,8 @@
 /* The one way to park a thread and unpark it with a message.
  *
- * A parker is one word on the waiting thread's stack: AWAKE, then perhaps ASLEEP, then a token. Only its
- * thread stores ASLEEP. Exactly one other thread stores the token, after which the parker may be gone.
- * A parker knows nothing of queues, so several wakers could one day race to claim one. */
+ * A parker's state is one word on the waiting thread's stack: AWAKE, then perhaps ASLEEP, then a token. Only
+ * its thread stores ASLEEP. Exactly one other thread stores the token, after which the parker may be gone. A
+ * parker knows nothing of queues, so several wakers could one day race to claim one. */
 #ifndef LULL_PARK_PARKER_H
 #define LULL_PARK_PARKER_H
 
@@ -18,6 +18,7 @@ enum {
 
 typedef struct lull_parker {
     uint32_t state;
+    uint32_t cpu; /* a hint: where the thread went to sleep */
 } lull_parker;
 
 /* Spins for the spinner's budget. Returns the token, or LULL_TOKEN_NONE. */
@@ -40,6 +41,11 @@ static inline void lull_unpark(lull_parker *parker, uint32_t token)
     /* Release: pairs with the acquires in parker.c. */
     if (lull_arch_swap32(&parker->state, token, LULL_ORDER_RELEASE) == LULL_PARKER_ASLEEP)
         lull_futex_wake(&parker->state, 1, LULL_FUTEX_PRIVATE);
+}
+
+static inline uint32_t lull_parker_cpu(const lull_parker *parker)
+{
+    return lull_arch_load32(&parker->cpu, LULL_ORDER_RELAXED);
 }
 
 /* A hint: the thread may fall asleep right after a false result. */

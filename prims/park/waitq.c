@@ -7,6 +7,7 @@
 #include "waitq.h"
 
 #include "../../kernel_if/memory.h"
+#include "whereabouts.h"
 
 enum { FREE, HELD, CONTENDED };
 
@@ -107,8 +108,26 @@ lull_waitq *lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key)
     return queue;
 }
 
+/* Returns the sleepers of this CPU, having unparked the others. */
+static lull_waiter *unpark_those_elsewhere(lull_waiter *list, uint32_t token)
+{
+    uint32_t cpu = lull_recent_cpu();
+    lull_waiter_list here = {0};
+    for (lull_waiter *next; list != NULL; list = next) {
+        next = list->next;
+        if (lull_parker_is_asleep(&list->parker) && lull_parker_cpu(&list->parker) == cpu)
+            lull_waiter_list_append(&here, list);
+        else
+            lull_unpark(&list->parker, token);
+    }
+    return here.first;
+}
+
 void lull_waitq_unpark_all(lull_waiter *list, uint32_t token)
 {
+    /* A thread that is woken on this CPU may take it at once, and so hold up the rest of the list. */
+    if (list != NULL && list->next != NULL)
+        list = unpark_those_elsewhere(list, token);
     while (list != NULL) {
         lull_waiter *next = list->next; /* the waiter is gone once unparked */
         lull_unpark(&list->parker, token);

@@ -76,7 +76,7 @@ void lull_waitq_unlock(lull_waitq *queue);
  */
 lull_waitq *lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key);
 
-/* Unparks a list of removed waiters. */
+/* Unparks a list of removed waiters, those asleep on this CPU last. */
 void lull_waitq_unpark_all(lull_waiter *list, uint32_t token);
 
 /* The calls below need the queue's lock. */

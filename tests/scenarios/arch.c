@@ -1,8 +1,11 @@
 /* The assembly: each operation under each order, then atomicity and store-load ordering between threads. */
 #include "../../arch/cpu.h"
+#include "../../kernel_if/thread_id.h"
 #include "../../kernel_if/ticks.h"
+#include "../../prims/park/whereabouts.h"
 #include "all.h"
 
+#include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -130,4 +133,21 @@ SCENARIO(arch, ticks_convert_to_nanoseconds)
     int64_t measured = (int64_t)((lull_arch_ticks() - start) * scale >> LULL_TICK_SCALE_SHIFT);
     CHECK(measured > 15 * MILLISECOND);
     CHECK(measured < (lull_now() - outer) * 5 / 4);
+}
+
+SCENARIO(arch, a_pinned_thread_knows_its_cpu)
+{
+    cpu_set_t allowed;
+    CHECK_EQ(sched_getaffinity(0, sizeof allowed, &allowed), 0);
+    for (size_t cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+        cpu_set_t one;
+        CPU_ZERO(&one);
+        CPU_SET(cpu, &one);
+        if (!CPU_ISSET(cpu, &allowed) || sched_setaffinity(0, sizeof one, &one) != 0)
+            continue;
+        CHECK_EQ(lull_thread_cpu(), cpu);
+        for (int i = 0; i < 16; i++) /* it may remember the last one */
+            (void)lull_recent_cpu();
+        CHECK_EQ(lull_recent_cpu(), cpu);
+    }
 }

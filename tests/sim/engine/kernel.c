@@ -103,6 +103,16 @@ uint64_t lull_arch_tick_rate(void)
     return LULL_NS_PER_SECOND;
 }
 
+bool lull_arch_knows_cpu(void)
+{
+    return true;
+}
+
+uint32_t lull_arch_cpu_number(void)
+{
+    return self % 2;
+}
+
 void lull_report(const char *subject, const char *text)
 {
     sim_fail("lull reports: %s: %s", subject, text);
@@ -212,10 +222,6 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
     }
     if (!running || number == SYS_get_robust_list)
         return -ENOSYS;
-    if (number == SYS_getcpu) {
-        *(uint32_t *)a = self % 2;
-        return 0;
-    }
     if (number == SYS_gettid || number == SYS_getpid)
         return 1 + (number == SYS_gettid ? self : 0);
     threads_step();

@@ -35,6 +35,8 @@ void lull_arch_pause(void);
 void lull_arch_prefetch_write(const void *address);
 uint64_t lull_arch_ticks(void);
 uint64_t lull_arch_tick_rate(void);
+bool lull_arch_knows_cpu(void);
+uint32_t lull_arch_cpu_number(void);
 long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f);
 
 #endif
