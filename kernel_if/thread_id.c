@@ -23,6 +23,17 @@ uint32_t lull_thread_cpu(void)
     return cpu;
 }
 
+bool lull_thread_is_pinned(void)
+{
+    enum { MASK_WORDS = 16 };
+    uint64_t mask[MASK_WORDS];
+    long bytes = lull_arch_syscall(SYS_sched_getaffinity, 0, sizeof mask, (long)mask, 0, 0, 0);
+    int cpus = 0; /* or any number above 1 */
+    for (long i = 0; i < bytes / (long)sizeof *mask; i++)
+        cpus += (mask[i] != 0) + ((mask[i] & (mask[i] - 1)) != 0);
+    return cpus == 1;
+}
+
 bool lull_thread_has_exited(uint32_t process, uint32_t thread)
 {
     return lull_arch_syscall(SYS_tgkill, process, thread, 0, 0, 0, 0) == -ESRCH;

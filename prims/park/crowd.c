@@ -12,8 +12,9 @@
 #include "crowd.h"
 
 #include "locals.h"
+#include "whereabouts.h"
 
-enum { SLEEPERS = 1, DEPUTIES_START_NS = 700 };
+enum { SLEEPERS = 1 };
 
 static uint32_t bell_of(uint64_t round)
 {
@@ -123,7 +124,7 @@ static void end_round(lull_waitq *queue)
         return;
     (void)lull_locals_arrive(key, round);
     if (has_deputies)
-        lull_pause_for(DEPUTIES_START_NS);
+        lull_give_a_head_start();
     lull_futex_wake(&crowd->bell, LULL_FUTEX_ALL, LULL_FUTEX_PRIVATE);
 }
 

@@ -2,8 +2,6 @@
  * tally only spoil a guess, so every access is relaxed. */
 #include "locals.h"
 
-#include "../../arch/atomic.h"
-#include "../../arch/cpu.h"
 #include "whereabouts.h"
 
 enum { TALLIES = 256, CHANNELS = 32 };
@@ -15,28 +13,20 @@ static struct tally {
     uint64_t expected;
 } tallies[TALLIES];
 
-static uint64_t get(const uint64_t *word)
-{
-    return lull_arch_load64(word, LULL_ORDER_RELAXED);
-}
-
-static void set(uint64_t *word, uint64_t value)
-{
-    lull_arch_store64(word, value, LULL_ORDER_RELAXED);
-}
-
 lull_locals lull_locals_arrive(uint64_t key, uint64_t round)
 {
     uint32_t cpu = lull_recent_cpu();
     struct tally *tally = &tallies[cpu % TALLIES];
-    bool is_same_crowd = get(&tally->key) == key;
-    uint64_t earlier = get(&tally->arrivals);
-    if (!is_same_crowd || get(&tally->round) != round) {
-        set(&tally->expected, is_same_crowd && get(&tally->round) + 1 == round ? earlier : 0);
-        set(&tally->key, key);
-        set(&tally->round, round);
+    bool is_same_crowd = lull_hint_get(&tally->key) == key;
+    uint64_t earlier = lull_hint_get(&tally->arrivals);
+    if (!is_same_crowd || lull_hint_get(&tally->round) != round) {
+        lull_hint_set(&tally->expected,
+                      is_same_crowd && lull_hint_get(&tally->round) + 1 == round ? earlier : 0);
+        lull_hint_set(&tally->key, key);
+        lull_hint_set(&tally->round, round);
         earlier = 0;
     }
-    set(&tally->arrivals, earlier + 1);
-    return (lull_locals){UINT32_C(1) << cpu % CHANNELS, earlier > 0, earlier + 1 < get(&tally->expected)};
+    lull_hint_set(&tally->arrivals, earlier + 1);
+    return (lull_locals){UINT32_C(1) << cpu % CHANNELS, earlier > 0,
+                         earlier + 1 < lull_hint_get(&tally->expected)};
 }

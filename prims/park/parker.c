@@ -1,6 +1,7 @@
 /* See parker.h for the state word. Every acquire of it pairs with the release in lull_unpark. */
 #include "parker.h"
 
+#include "stand_in.h"
 #include "whereabouts.h"
 
 uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner)
@@ -15,9 +16,12 @@ uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner)
 
 uint32_t lull_park_now(lull_parker *parker, lull_deadline deadline)
 {
-    lull_arch_store32(&parker->cpu, lull_recent_cpu(), LULL_ORDER_RELAXED);
+    uint32_t cpu = lull_recent_cpu();
+    lull_arch_store32(&parker->cpu, cpu, LULL_ORDER_RELAXED);
     uint32_t state =
         lull_arch_cas32(&parker->state, LULL_PARKER_AWAKE, LULL_PARKER_ASLEEP, LULL_ORDER_ACQUIRE);
+    if (state == LULL_PARKER_AWAKE)
+        lull_stand_in(cpu, &parker->state, LULL_PARKER_ASLEEP, deadline);
     while (state < LULL_TOKEN_WOKEN) {
         if (lull_futex_wait(&parker->state, LULL_PARKER_ASLEEP, deadline, LULL_FUTEX_PRIVATE) == ETIMEDOUT)
             return LULL_TOKEN_NONE;

@@ -8,6 +8,7 @@
 
 #include "../../kernel_if/futex.h"
 #include "spinner.h"
+#include "stand_in.h"
 
 enum {
     LULL_PARKER_AWAKE = 0,
@@ -38,9 +39,12 @@ static inline uint32_t lull_park(lull_parker *parker, lull_spinner *spinner, lul
 /* Makes a system call only if the thread is asleep. */
 static inline void lull_unpark(lull_parker *parker, uint32_t token)
 {
+    uint32_t cpu = lull_arch_load32(&parker->cpu, LULL_ORDER_RELAXED);
     /* Release: pairs with the acquires in parker.c. */
-    if (lull_arch_swap32(&parker->state, token, LULL_ORDER_RELEASE) == LULL_PARKER_ASLEEP)
+    if (lull_arch_swap32(&parker->state, token, LULL_ORDER_RELEASE) == LULL_PARKER_ASLEEP) {
+        lull_ask_stand_in(cpu, &parker->state);
         lull_futex_wake(&parker->state, 1, LULL_FUTEX_PRIVATE);
+    }
 }
 
 static inline uint32_t lull_parker_cpu(const lull_parker *parker)

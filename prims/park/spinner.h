@@ -31,6 +31,13 @@ typedef struct lull_spinner {
 void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
                         lull_deadline deadline);
 
+/* A spin of a set length, for a caller with a history of its own. It needs no lull_spinner_end. */
+static inline lull_spinner lull_spinner_for(uint32_t nanoseconds)
+{
+    return (lull_spinner){
+        .start_ticks = lull_arch_ticks(), .budget = nanoseconds, .tick_scale = lull_tick_scale()};
+}
+
 /* Learns from the wait. `satisfied` is false after a timeout. */
 void lull_spinner_end(lull_spinner *spinner, bool satisfied);
 
@@ -70,9 +77,8 @@ static inline bool lull_spinner_again(lull_spinner *spinner)
 /* Not a wait for anything, so it is outside the policy. */
 static inline void lull_pause_for(uint32_t nanoseconds)
 {
-    for (uint64_t start = lull_arch_ticks(), ticks = lull_ticks_in(nanoseconds);
-         lull_arch_ticks() - start < ticks;)
-        lull_arch_pause();
+    lull_spinner spinner = lull_spinner_for(nanoseconds);
+    (void)lull_spinner_again_after(&spinner, nanoseconds);
 }
 
 /* For locks, where each look takes a cache line from the holder: every pause is as long as all before it. */

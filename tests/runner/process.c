@@ -113,3 +113,15 @@ void use_all_cpus(void)
 {
     CHECK_EQ(sched_setaffinity(0, sizeof all_cpus, &all_cpus), 0);
 }
+
+void use_cpu(unsigned index)
+{
+    cpu_set_t cpus;
+    CHECK_EQ(sched_getaffinity(0, sizeof cpus, &cpus), 0);
+    index %= (unsigned)CPU_COUNT(&cpus);
+    for (size_t cpu = 0, seen = 0; cpu < CPU_SETSIZE; cpu++) {
+        if (CPU_ISSET(cpu, &cpus) && seen++ != index)
+            CPU_CLR(cpu, &cpus);
+    }
+    CHECK_EQ(sched_setaffinity(0, sizeof cpus, &cpus), 0);
+}

@@ -25,4 +25,7 @@ unsigned cpu_count(void);
 void use_one_cpu(void);
 void use_all_cpus(void);
 
+/* Confines this thread to one of the CPUs that it has now, counting round. */
+void use_cpu(unsigned index);
+
 #endif

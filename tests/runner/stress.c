@@ -11,18 +11,20 @@ static const struct condition {
     const char *name;
     int64_t spin;
     unsigned threads_per_cpu;
-    bool storm;
+    enum { PLAIN, PINNED, STORM } twist;
 } conditions[] = {
-    {"1 thread per CPU", LULL_SPIN_ADAPTIVE, 1, false},
-    {"2 threads per CPU", LULL_SPIN_ADAPTIVE, 2, false},
-    {"32 threads per CPU", LULL_SPIN_ADAPTIVE, 32, false},
-    {"one CPU", LULL_SPIN_ADAPTIVE, ONE_CPU, false},
-    {"no spinning", LULL_SPIN_NEVER, 2, false},
-    {"a fixed spin", 3 * MICROSECOND, 2, false},
-    {"a signal storm", LULL_SPIN_ADAPTIVE, 2, true},
+    {"1 thread per CPU", LULL_SPIN_ADAPTIVE, 1, PLAIN},
+    {"2 threads per CPU", LULL_SPIN_ADAPTIVE, 2, PLAIN},
+    {"32 threads per CPU", LULL_SPIN_ADAPTIVE, 32, PLAIN},
+    {"4 threads pinned to each CPU", LULL_SPIN_ADAPTIVE, 4, PINNED},
+    {"one CPU", LULL_SPIN_ADAPTIVE, ONE_CPU, PLAIN},
+    {"no spinning", LULL_SPIN_NEVER, 2, PLAIN},
+    {"a fixed spin", 3 * MICROSECOND, 2, PLAIN},
+    {"a signal storm", LULL_SPIN_ADAPTIVE, 2, STORM},
 };
 
 static const struct stress *current;
+static bool pins;
 static atomic_bool time_is_up;
 static _Thread_local bool has_run;
 
@@ -53,6 +55,8 @@ static pthread_barrier_t start_line;
 
 static void stress_thread(void *self)
 {
+    if (pins)
+        use_cpu(((struct stresser *)self)->index);
     pthread_barrier_wait(&start_line);
     current->run(self);
 }
@@ -82,6 +86,7 @@ static void run_under(const struct condition *condition, uint64_t *random)
     static struct thread *threads[STRESS_MAX_THREADS];
     unsigned count = threads_for(condition);
     time_is_up = false;
+    pins = condition->twist == PINNED;
     if (current->prepare != NULL)
         current->prepare(count);
     pthread_barrier_init(&start_line, NULL, count + 1);
@@ -90,7 +95,7 @@ static void run_under(const struct condition *condition, uint64_t *random)
         threads[i] = START(stress_thread, &stressers[i]);
     }
     pthread_barrier_wait(&start_line);
-    if (condition->storm)
+    if (condition->twist == STORM)
         storm(threads, count, random_next(random));
     else
         sleep_ns(scenario_stress_ns());

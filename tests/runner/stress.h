@@ -1,5 +1,5 @@
-/* Runs a workload under every stress condition in turn: 1, 2 and 32 threads per CPU, one CPU only, a storm of
- * signals and stray wakes, and each spin setting. */
+/* Runs a workload under every stress condition in turn: 1, 2 and 32 threads per CPU, pinned threads, one CPU
+ * only, a storm of signals and stray wakes, and each spin setting. */
 #ifndef TESTS_STRESS_H
 #define TESTS_STRESS_H
 

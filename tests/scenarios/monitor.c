@@ -185,3 +185,33 @@ SCENARIO(monitor, stress)
 {
     stress_run(&(struct stress){NULL, queue_by_ticket, check_turns});
 }
+
+enum { RING_THREADS = 8, RING_PASSES = 4000 };
+static lull_monitor ring;
+static uintptr_t passes;
+
+static bool is_my_pass(void *index)
+{
+    return passes % RING_THREADS == (uintptr_t)index;
+}
+
+static void pass_while_pinned(void *index)
+{
+    use_cpu((unsigned)(uintptr_t)index);
+    for (int i = 0; i < RING_PASSES / RING_THREADS; i++) {
+        LULL_MONITOR_SCOPE(&ring);
+        lull_monitor_wait(&ring, is_my_pass, index);
+        passes++;
+    }
+}
+
+/* The load in which threads stand in for their wakers. */
+SCENARIO(monitor, a_turn_goes_round_pinned_threads)
+{
+    struct thread *threads[RING_THREADS];
+    for (uintptr_t i = 0; i < RING_THREADS; i++)
+        threads[i] = START(pass_while_pinned, (void *)i);
+    for (size_t i = 0; i < RING_THREADS; i++)
+        thread_join(threads[i]);
+    CHECK_EQ(passes, RING_PASSES);
+}

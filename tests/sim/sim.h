@@ -41,6 +41,9 @@ __attribute__((noreturn)) void sim_exit(void);
 void sim_settle(void);
 bool sim_has_finished(unsigned thread);
 
+/* Another thread never runs again, and counts as finished. */
+void sim_stall(unsigned thread);
+
 /* For thread 0: goes on as a fork child. The other threads vanish wherever they stand. */
 void sim_fork(void);
 

@@ -222,6 +222,10 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
     }
     if (!running || number == SYS_get_robust_list)
         return -ENOSYS;
+    if (number == SYS_sched_getaffinity) {
+        *(uint64_t *)c = UINT64_C(1) << lull_arch_cpu_number();
+        return sizeof(uint64_t);
+    }
     if (number == SYS_gettid || number == SYS_getpid)
         return 1 + (number == SYS_gettid ? self : 0);
     threads_step();

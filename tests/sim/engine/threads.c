@@ -195,13 +195,18 @@ void sim_settle(void)
         atomics_acquire_thread(self, id);
 }
 
+void sim_stall(unsigned thread)
+{
+    threads[thread].state = FINISHED;
+}
+
 void sim_fork(void)
 {
     schedule(READY);
     trace(CALLER, NULL, "forks, and goes on as the child", 0, 0);
     for (unsigned id = 1; id < thread_count; id++) {
         atomics_acquire_thread(self, id);
-        threads[id].state = FINISHED;
+        sim_stall(id);
         threads[id].stack_in_use = stacks[id] + STACK_BYTES;
     }
     kernel_fork();
