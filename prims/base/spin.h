@@ -11,7 +11,8 @@
 
 /** Sleep at once. */
 #define LULL_SPIN_NEVER INT64_C(0)
-/** The default: each thread spins only where spinning has paid, and for at most 50 microseconds. */
+/** The default: each thread spins only where spinning has paid, and for at most 50 microseconds, and 30 more
+ * to wake a neighbour. */
 #define LULL_SPIN_ADAPTIVE INT64_C(-1)
 /** The largest fixed budget. */
 #define LULL_SPIN_MAX LULL_SECOND

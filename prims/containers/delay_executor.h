@@ -91,7 +91,8 @@ LULL_API int lull_delay_executor_shutdown_timed(lull_delay_executor *executor, l
 
 /** Drops the remaining tasks, waits for the workers that are inside lull_delay_executor_run, and frees the
  * executor. No other call may be under way or yet to begin, so join a worker thread that may not have
- * started. Aborts as lull_delay_executor_wait does. */
+ * started. In a fork child, a task that forked counts as such a call until it returns. Aborts as
+ * lull_delay_executor_wait does. */
 LULL_API void lull_delay_executor_destroy(lull_delay_executor *executor);
 
 #endif

@@ -227,7 +227,8 @@ static size_t sweep(expiries *self, bool waits)
 {
     size_t count = 0;
     uint32_t generation = lull_fork_generation(); /* a child of `on_leave` has no lent thread */
-    for (; self != NULL && !lull_callout_is_open(self) && generation == lull_fork_generation(); count++) {
+    for (; self != NULL && !lull_callout_is_open(self) && (!waits || generation == lull_fork_generation());
+         count++) {
         lull_mutex_lock(&self->schedule.mutex);
         bool goes_on = !waits || (lull_schedule_await(&self->schedule, &(lull_time){LULL_FOREVER}) == 0 &&
                                   self->schedule.phase == LULL_SCHEDULE_OPEN);
@@ -245,14 +246,28 @@ size_t lull_expire_map_sweep(lull_expire_map *map)
     return sweep(map->impl_expiries, false);
 }
 
+static void dismiss_worker(expiries *self)
+{
+    self->worker = 0;
+    self->schedule.phase = LULL_SCHEDULE_OPEN;
+}
+
+/* A fork child has neither its parent's lent thread nor the stop that was meant for it. */
+static void lock_for_worker(expiries *self)
+{
+    lull_mutex_lock(&self->schedule.mutex);
+    if (self->worker != 0 && self->worker != lull_fork_generation())
+        dismiss_worker(self);
+}
+
 int lull_expire_map_run(lull_expire_map *map)
 {
     expiries *self = map->impl_expiries;
     if (self == NULL)
         return EINVAL;
     uint32_t generation = lull_fork_generation();
-    lull_mutex_lock(&self->schedule.mutex);
-    bool is_refused = self->worker == generation || lull_callout_is_open(self);
+    lock_for_worker(self);
+    bool is_refused = self->worker != 0 || lull_callout_is_open(self);
     if (!is_refused)
         self->worker = generation;
     lull_schedule_unlock(&self->schedule);
@@ -260,10 +275,8 @@ int lull_expire_map_run(lull_expire_map *map)
         return EBUSY;
     (void)sweep(self, true);
     lull_mutex_lock(&self->schedule.mutex);
-    if (self->worker == generation) {
-        self->worker = 0;
-        self->schedule.phase = LULL_SCHEDULE_OPEN;
-    }
+    if (self->worker == generation)
+        dismiss_worker(self);
     lull_schedule_unlock(&self->schedule);
     return 0;
 }
@@ -273,7 +286,7 @@ void lull_expire_map_stop(lull_expire_map *map)
     expiries *self = map->impl_expiries;
     if (self == NULL)
         return;
-    lull_mutex_lock(&self->schedule.mutex);
+    lock_for_worker(self);
     self->schedule.phase = LULL_SCHEDULE_CLOSED;
     lull_schedule_unlock(&self->schedule);
 }

@@ -78,7 +78,7 @@ LULL_API int lull_expire_map_remove_at(lull_expire_map *map, const void *key, si
 LULL_API size_t lull_expire_map_sweep(lull_expire_map *map);
 
 /** Lends the calling thread to sweeping each key as it expires. Blocks until lull_expire_map_stop, and
- * returns 0; or returns EBUSY if the map has such a thread already. */
+ * returns 0; or returns EBUSY if the map has such a thread already, or from `on_leave`. */
 LULL_API int lull_expire_map_run(lull_expire_map *map);
 
 /** Makes the present lull_expire_map_run return, or else the next, without waiting for it. The map stays

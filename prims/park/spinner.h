@@ -41,10 +41,12 @@ static inline lull_spinner lull_spinner_for(uint32_t nanoseconds)
 /* Learns from the wait. `satisfied` is false after a timeout. */
 void lull_spinner_end(lull_spinner *spinner, bool satisfied);
 
-/* For a wait in which spinning is known to be useless. It spins no more, and teaches nothing. */
+/* For a wait in which spinning is known to be useless. Unless the budget is fixed, it spins no more and
+ * teaches nothing. */
 static inline void lull_spinner_forgo(lull_spinner *spinner)
 {
-    spinner->budget = 0;
+    if (spinner->history != NULL)
+        spinner->budget = 0;
     spinner->history = NULL;
 }
 

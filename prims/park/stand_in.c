@@ -18,6 +18,7 @@ enum { ABSENT, PRESENT };
 enum {
     POSTS = 256,
     MAX_SPIN_NS = 30000,
+    MAX_TURN_NS = 200000,
     FIRST_CHANCES = 8,
     MAX_RELAPSES = 4,
     MAX_CREDIT = 16, /* a success earns 1 */
@@ -32,11 +33,6 @@ static struct post {
     uint64_t relapses;
     uint64_t credit;
 } posts[POSTS];
-
-static bool is_enabled(void)
-{
-    return lull_hint_get(&lull_spin_setting) == (uint64_t)LULL_SPIN_ADAPTIVE;
-}
 
 static void learn(struct post *post, bool succeeded)
 {
@@ -64,15 +60,27 @@ static uint64_t await_request(struct post *post, const uint32_t *word, uint32_t 
     return lull_arch_swap64(&post->request, ABSENT, LULL_ORDER_RELAXED);
 }
 
-void lull_stand_in(uint32_t cpu, const uint32_t *word, uint32_t asleep, lull_deadline deadline)
+static bool has_slept_within(const struct post *post, uint32_t nanoseconds)
 {
-    if (!is_enabled())
-        return;
+    return lull_arch_ticks() - lull_hint_get(&post->slept_at_ticks) < lull_ticks_in(nanoseconds);
+}
+
+bool lull_note_sleep(uint32_t cpu, const uint32_t *word)
+{
+    if (lull_hint_get(&lull_spin_setting) != (uint64_t)LULL_SPIN_ADAPTIVE || !lull_was_recently_pinned())
+        return false;
     struct post *post = &posts[cpu % POSTS];
+    bool takes_turns =
+        lull_hint_get(&post->last_sleeper) != (uintptr_t)word && has_slept_within(post, MAX_TURN_NS);
     lull_hint_set(&post->last_sleeper, (uintptr_t)word);
     lull_hint_set(&post->slept_at_ticks, lull_arch_ticks());
-    if (lull_hint_get(&post->chances) < (uint64_t)FIRST_CHANCES << 2 * lull_hint_get(&post->relapses) ||
-        !lull_was_recently_pinned() || lull_deadline_remaining(deadline) < MAX_SPIN_NS)
+    return takes_turns;
+}
+
+void lull_stand_in(uint32_t cpu, const uint32_t *word, uint32_t asleep)
+{
+    struct post *post = &posts[cpu % POSTS];
+    if (lull_hint_get(&post->chances) < (uint64_t)FIRST_CHANCES << 2 * lull_hint_get(&post->relapses))
         return;
     uint64_t request = await_request(post, word, asleep);
     bool succeeded = request > PRESENT && request != (uintptr_t)word;
@@ -83,13 +91,13 @@ void lull_stand_in(uint32_t cpu, const uint32_t *word, uint32_t asleep, lull_dea
 
 void lull_ask_stand_in(uint32_t cpu, const uint32_t *word)
 {
-    if (!is_enabled() || cpu == lull_recent_cpu())
+    if (cpu == lull_recent_cpu())
         return;
     struct post *post = &posts[cpu % POSTS];
     if (lull_hint_get(&post->last_sleeper) == (uintptr_t)word)
         return;
     if (lull_arch_cas64(&post->request, PRESENT, (uintptr_t)word, LULL_ORDER_RELAXED) == PRESENT)
         lull_give_a_head_start();
-    else if (lull_arch_ticks() - lull_hint_get(&post->slept_at_ticks) < lull_ticks_in(MAX_SPIN_NS))
+    else if (has_slept_within(post, MAX_SPIN_NS))
         lull_hint_set(&post->chances, lull_hint_get(&post->chances) + 1);
 }

@@ -131,15 +131,16 @@ static void on_cancel(void *arg)
     (void)state->wait->calls->lock(state->wait->lock);
 }
 
+/* Reads no clock, which is not safe to unwind from. Each ring releases an older ticket, so the loop ends. */
 static void block(void *arg)
 {
     const struct state *state = arg;
-    while (lull_deadline_remaining(state->wait->deadline) > 0) {
+    for (int result = 0; result == 0;) {
         uint32_t rings = lull_arch_load32(&state->cond->bell, LULL_ORDER_ACQUIRE);
         if (!span_has(blocked_span(state->cond), state->ticket))
             return;
-        (void)lull_futex_wait_on(&state->cond->bell, rings, state->wait->deadline, LULL_FUTEX_SHARED,
-                                 channel_of(state->ticket));
+        result = lull_futex_wait_on(&state->cond->bell, rings, state->wait->deadline, LULL_FUTEX_SHARED,
+                                    channel_of(state->ticket));
     }
 }
 

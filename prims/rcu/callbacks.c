@@ -4,8 +4,8 @@
  * `running` with the number of its first delivery until its last callback has returned. So all deliveries up
  * to n have finished when neither `ready` nor any batch began by n.
  *
- * Whoever delivers also dispatches, or leaves that to the lent thread. Only what callbacks deliver themselves
- * can stay in `ready`, until the next dispatch. */
+ * Whoever delivers also dispatches, or leaves that to the lent thread. Only what callbacks deliver
+ * themselves, or a lent thread as it stops, can stay in `ready`, until the next dispatch. */
 #include "../base/callout.h"
 #include "domain.h"
 
@@ -89,8 +89,9 @@ static void run_ready(lull_rcu_state *state, lull_waitq *queue, bool in_backgrou
     lull_rcu_announce_and_unlock(state, queue);
 }
 
-/* A task's argument points into the state at an offset that tells forks apart. So one that a child finds in
- * an inherited queue does nothing, and the domain need not outlive it. */
+/* A task's argument points into the state at an offset that tells it from its parent's, and from those of
+ * seven more generations as a rule. So one that a child finds in an inherited queue does nothing, and the
+ * domain need not outlive it. */
 static char *task_argument(lull_rcu_state *state)
 {
     return (char *)state + lull_fork_generation() % _Alignof(lull_rcu_state);

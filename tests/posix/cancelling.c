@@ -164,3 +164,13 @@ SCENARIO(cancelling, a_late_signal_does_not_strike_while_disabled)
     with_each_sharing(MUTEX_ERRORCHECK, cancel_late);
 }
 #endif
+
+/* Replaces libc's in every scenario, because a clock is not safe to cancel asynchronously. */
+int clock_gettime(clockid_t clock,
+                  struct timespec *time) // NOLINT(readability-inconsistent-declaration-parameter-name)
+{
+    int type;
+    CHECK_EQ(pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &type), 0);
+    CHECK_EQ(type, PTHREAD_CANCEL_DEFERRED);
+    return (int)syscall(SYS_clock_gettime, clock, time);
+}

@@ -4,6 +4,7 @@
 
 #include <lull_posix.h>
 #include <string.h>
+#include <unistd.h>
 
 static lull_expire_map map;
 
@@ -171,6 +172,76 @@ SCENARIO(expire_map, a_worker_expires_keys_and_a_put_cancels_the_timer)
     lull_expire_map_stop(&map);
     CHECK_EQ(pthread_join(worker, NULL), 0);
     CHECK(lull_expire_map_contains(&map, "kept", 4));
+    lull_expire_map_destroy(&map);
+}
+
+static pid_t child = -1;
+
+static void fork_once(const void *key, size_t key_size, void *value, lull_expire_map_reason reason,
+                      void *context)
+{
+    (void)key;
+    (void)key_size;
+    (void)value;
+    (void)context;
+    if (reason == LULL_EXPIRE_MAP_EXPIRED && child < 0) {
+        child = fork();
+        CHECK(child >= 0);
+    }
+}
+
+static void expire_keys(uint32_t count)
+{
+    for (uint32_t key = 0; key < count; key++)
+        CHECK_EQ(lull_expire_map_put(&map, &key, sizeof key, NULL), 0);
+    for (uint32_t key = 0; key < count; key++)
+        CHECK_EQ(lull_expire_map_remove_at(&map, &key, sizeof key, 0), 0);
+}
+
+static void work(void *unused)
+{
+    (void)unused;
+    CHECK_EQ(lull_expire_map_run(&map), 0);
+}
+
+static void start_and_stop_a_worker(void *unused)
+{
+    struct thread *worker = START_BLOCKED(work, unused);
+    lull_expire_map_stop(&map);
+    thread_join(worker);
+}
+
+SCENARIO(expire_map, a_child_of_on_leave_finishes_a_sweep)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    CHECK_EQ(lull_expire_map_init(&map, fork_once, NULL), 0);
+    expire_keys(5);
+    CHECK_EQ(lull_expire_map_sweep(&map), 5);
+    lull_expire_map_destroy(&map);
+    if (child == 0)
+        _exit(0);
+    child_join(child);
+}
+
+static void stop_and_start_a_child(const void *key, size_t key_size, void *value,
+                                   lull_expire_map_reason reason, void *context)
+{
+    (void)key;
+    (void)key_size;
+    (void)value;
+    (void)reason;
+    lull_expire_map_stop(&map);
+    child_join(child_start(start_and_stop_a_worker, context));
+}
+
+SCENARIO(expire_map, a_fork_child_inherits_no_worker_and_no_stop)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    CHECK_EQ(lull_expire_map_init(&map, stop_and_start_a_child, NULL), 0);
+    expire_keys(1);
+    work(NULL);
     lull_expire_map_destroy(&map);
 }
 

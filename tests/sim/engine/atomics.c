@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-enum { MAX_WORDS = 96, MAX_STALE = 3 };
+enum { MAX_WORDS = 112, MAX_STALE = 3 };
 
 struct view {
     uint32_t epochs[MAX_THREADS];

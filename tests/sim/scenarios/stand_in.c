@@ -10,7 +10,8 @@ static uint32_t words[2];
 static bool stands_in(void)
 {
     unsigned before = sim_counts().pauses;
-    lull_stand_in(1, &words[0], 0, LULL_NO_DEADLINE);
+    (void)lull_note_sleep(1, &words[0]);
+    lull_stand_in(1, &words[0], 0);
     return sim_counts().pauses > before;
 }
 
@@ -28,13 +29,21 @@ static int count_spins(int sleeps, int64_t gap, const uint32_t *woken)
 
 SIM_SCENARIO(stand_in, starts_only_after_near_misses_and_backs_off, SIM_ONCE)
 {
-    SIM_CHECK(lull_spin_set(LULL_SPIN_NEVER) == 0);
-    SIM_CHECK(count_spins(50, LULL_MICROSECOND, &words[1]) == 0);
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     SIM_CHECK(count_spins(50, LULL_MILLISECOND, &words[1]) == 0);
     SIM_CHECK(count_spins(50, LULL_MICROSECOND, &words[0]) == 0);
     SIM_CHECK(count_spins(10, LULL_MICROSECOND, &words[1]) == 1);
     SIM_CHECK(count_spins(400, LULL_MICROSECOND, &words[1]) == 2);
+}
+
+SIM_SCENARIO(stand_in, only_different_sleepers_in_quick_succession_take_turns, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    SIM_CHECK(!lull_note_sleep(1, &words[0]) && !lull_note_sleep(1, &words[0]) &&
+              lull_note_sleep(1, &words[1]));
+    sim_advance(LULL_MILLISECOND);
+    SIM_CHECK(!lull_note_sleep(1, &words[0]));
+    SIM_CHECK(lull_spin_set(LULL_SPIN_NEVER) == 0 && !lull_note_sleep(1, &words[1]));
 }
 
 static lull_parker parkers[2];
@@ -53,13 +62,12 @@ static void do_nothing(void *unused)
 SIM_SCENARIO(stand_in, a_wake_up_does_not_depend_on_it, 2)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    (void)lull_note_sleep(1, &words[0]);
     unsigned sleeper = sim_spawn(park, &parkers[0]);
     sim_spawn(do_nothing, NULL);
     sim_settle();
-    for (int i = 0; i < 8; i++) {
-        lull_stand_in(1, &words[0], 0, lull_deadline_at(0));
+    for (int i = 0; i < 8; i++)
         lull_ask_stand_in(1, &words[1]);
-    }
     unsigned other = sim_spawn(park, &parkers[1]);
     sim_yield();
     sim_stall(other);
