@@ -26,7 +26,7 @@ uint32_t lull_thread_cpu(void)
 bool lull_thread_is_pinned(void)
 {
     enum { MASK_WORDS = 16 };
-    uint64_t mask[MASK_WORDS];
+    uint64_t mask[MASK_WORDS] = {0};
     long bytes = lull_arch_syscall(SYS_sched_getaffinity, 0, sizeof mask, (long)mask, 0, 0, 0);
     int cpus = 0; /* or any number above 1 */
     for (long i = 0; i < bytes / (long)sizeof *mask; i++)

@@ -4,6 +4,8 @@
 
 #include "../order.h"
 
+#include <sanitizer/tsan_interface.h>
+
 LULL_ARCH_INLINE int lull_port_builtin_order(lull_order order)
 {
     if (order == LULL_ORDER_SEQ_CST)
@@ -68,9 +70,23 @@ LULL_ARCH_INLINE uint64_t lull_port_add64(uint64_t *word, uint64_t delta, lull_o
     return __atomic_fetch_add(word, delta, lull_port_builtin_order(order));
 }
 
+/* Clang 14's runtime records a compare-and-swap's first release only after the value is visible, so a waiter
+ * spinning in the uninstrumented library could announce its acquire too soon. */
+LULL_ARCH_INLINE void lull_port_release_early(void *word, lull_order order)
+{
+#ifdef LULL_BUILDING_LIBRARY
+    (void)word;
+    (void)order;
+#else
+    if (lull_order_releases(order))
+        __tsan_release(word);
+#endif
+}
+
 LULL_ARCH_INLINE uint32_t lull_port_cas32(uint32_t *word, uint32_t expected, uint32_t desired,
                                           lull_order order)
 {
+    lull_port_release_early(word, order);
     (void)__atomic_compare_exchange_n(word, &expected, desired, false, lull_port_builtin_order(order),
                                       lull_port_failure_order(order));
     return expected;
@@ -79,6 +95,7 @@ LULL_ARCH_INLINE uint32_t lull_port_cas32(uint32_t *word, uint32_t expected, uin
 LULL_ARCH_INLINE uint64_t lull_port_cas64(uint64_t *word, uint64_t expected, uint64_t desired,
                                           lull_order order)
 {
+    lull_port_release_early(word, order);
     (void)__atomic_compare_exchange_n(word, &expected, desired, false, lull_port_builtin_order(order),
                                       lull_port_failure_order(order));
     return expected;

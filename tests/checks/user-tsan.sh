@@ -8,8 +8,9 @@ for compiler in gcc clang; do
     for library in liblull.a liblull.so; do
         $compiler -std=c11 -D_GNU_SOURCE -O1 -g -fsanitize=thread -pthread -I"$scratch/include" \
             tests/programs/user_tsan.c tests/common/blockers.c "$scratch/lib/$library" -o "$scratch/user"
+        # Several at once, so that a releaser is preempted beside a waiter that spins.
         for spin in never 100ms; do
-            LULL_SPIN=$spin "$scratch/user" || fail "$compiler, $library, LULL_SPIN=$spin: a false report"
+            seq 8 | LULL_SPIN=$spin xargs -P4 -I{} "$scratch/user" || fail "$compiler, $library, LULL_SPIN=$spin: a false report"
         done
         for name in $("$scratch/user" list); do
             status=0

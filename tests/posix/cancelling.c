@@ -166,8 +166,9 @@ SCENARIO(cancelling, a_late_signal_does_not_strike_while_disabled)
 #endif
 
 /* Replaces libc's in every scenario, because a clock is not safe to cancel asynchronously. */
-int clock_gettime(clockid_t clock,
-                  struct timespec *time) // NOLINT(readability-inconsistent-declaration-parameter-name)
+int checked_clock(clockid_t clock, struct timespec *time) __asm__("clock_gettime");
+
+int checked_clock(clockid_t clock, struct timespec *time)
 {
     int type;
     CHECK_EQ(pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &type), 0);
