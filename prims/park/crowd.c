@@ -14,7 +14,7 @@
 #include "locals.h"
 #include "whereabouts.h"
 
-enum { SLEEPERS = 1 };
+enum { SLEEPERS = 1, STALLED_ROUND_NS = 2000000 };
 
 static uint32_t bell_of(uint64_t round)
 {
@@ -70,6 +70,10 @@ static bool wait_in_crowd(lull_waitq *queue, lull_waitq_key key, const void *obj
         sleep_through(crowd, round, deadline, locals.channel);
     bool is_released = round_of(crowd) != round;
     lull_spinner_end(&spinner, is_released);
+    /* So long a round suggests that a party has lost its CPU to other work, as a spinning one is more apt to.
+     */
+    if (has_slept && lull_spinner_elapsed(&spinner) >= STALLED_ROUND_NS && !lull_was_recently_pinned())
+        lull_spinner_expect_company();
     if (is_released)
         return true;
     (void)lull_waitq_lock(key);

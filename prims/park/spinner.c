@@ -122,10 +122,15 @@ static void book(struct lull_spin_history *history, int64_t gain, int64_t tolera
     history->credit = (int32_t)credit;
 }
 
+void lull_spinner_expect_company(void)
+{
+    thread.crowded_until_ticks = lull_arch_ticks() + lull_ticks_in(CROWDED_FOR_NS);
+}
+
 static void learn_from_spin(const lull_spinner *spinner)
 {
     if (spinner->spun >= PREEMPTED_NS)
-        thread.crowded_until_ticks = lull_arch_ticks() + lull_ticks_in(CROWDED_FOR_NS);
+        lull_spinner_expect_company();
     if (spinner->exhausted || spinner->spun >= SHORT_WAIT_NS) {
         if (spinner->history->credit <= 0 && spinner->history->relapses > 0)
             pay_for_probe(spinner);

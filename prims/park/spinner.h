@@ -41,6 +41,9 @@ static inline lull_spinner lull_spinner_for(uint32_t nanoseconds)
 /* Learns from the wait. `satisfied` is false after a timeout. */
 void lull_spinner_end(lull_spinner *spinner, bool satisfied);
 
+/* Makes the calling thread keep only the shortest spins for a while. */
+void lull_spinner_expect_company(void);
+
 /* For a wait in which spinning is known to be useless. Unless the budget is fixed, it spins no more and
  * teaches nothing. */
 static inline void lull_spinner_forgo(lull_spinner *spinner)
