@@ -69,12 +69,13 @@ LULL_ARCH_INLINE void lull_impl_rcu_end_section(lull_impl_rcu_slot *slot, bool f
 LULL_ARCH_INLINE bool lull_impl_rcu_leave(lull_impl_rcu_slot *slot, bool fenced)
 {
     uint64_t word = lull_arch_load64(&slot->word, LULL_ORDER_RELAXED);
-    if (LULL_IMPL_LIKELY((word & (LULL_IMPL_RCU_OWES | LULL_IMPL_RCU_DEPTH)) == 1))
-        lull_impl_rcu_end_section(slot, fenced);
-    else if ((word & LULL_IMPL_RCU_DEPTH) > 1)
+    if (LULL_IMPL_UNLIKELY((word & (LULL_IMPL_RCU_OWES | LULL_IMPL_RCU_DEPTH)) != 1)) {
+        if ((word & LULL_IMPL_RCU_DEPTH) <= 1)
+            return false;
         lull_arch_store64(&slot->word, word - 1, LULL_ORDER_RELEASE);
-    else
-        return false;
+        return true;
+    }
+    lull_impl_rcu_end_section(slot, fenced);
     return true;
 }
 
