@@ -16,7 +16,7 @@ enum {
     WAITERS = LULL_IMPL_RWLOCK_WAITERS,
     READER = LULL_IMPL_RWLOCK_READER,
 };
-enum { FIRST_DELAY_NS = 512, MAX_DELAY_NS = 2048 };
+enum { FIRST_DELAY_NS = 1024, MAX_DELAY_NS = 4096 };
 #define HOLDERS (~(uint64_t)(CLOSED | WAITERS))
 
 /* Who is queued. */

@@ -86,12 +86,13 @@ static inline void lull_pause_for(uint32_t nanoseconds)
     (void)lull_spinner_again_after(&spinner, nanoseconds);
 }
 
-/* For locks, where each look takes a cache line from the holder: every pause is as long as all before it. */
+/* For locks, where each look takes a cache line from the holder: every pause is twice as long as all before
+ * it. */
 static inline bool lull_spinner_back_off(lull_spinner *spinner)
 {
     enum { MAX_BACKOFF_NS = 4096 };
-    return lull_spinner_again_after(spinner, spinner->spun < MAX_BACKOFF_NS ? (uint32_t)spinner->spun
-                                                                            : MAX_BACKOFF_NS);
+    uint64_t delay = 2 * spinner->spun;
+    return lull_spinner_again_after(spinner, delay < MAX_BACKOFF_NS ? (uint32_t)delay : MAX_BACKOFF_NS);
 }
 
 #endif
