@@ -98,7 +98,7 @@ def main(program: str, folder: Path, flags: list[str]) -> None:
     rows, machine = standard["rows"], standard["machine"]
     counts = ",".join(str(2**power) for power in range(1, 13) if 2**power <= 32 * int(machine["cpus"]))
     sweep = measure(program, "--scenario", "queue,mutex", "--threads", counts, "--repeats", "3")["rows"]
-    gaps = [row | {"gap_us": gap} for gap in GAPS_US for row in measure(program, "--scenario", "service", "--threads", "2", "--gap", str(gap), "--repeats", "3")["rows"]]
+    gaps = [row | {"gap_us": gap} for gap in GAPS_US for row in measure(program, "--scenario", "service", "--threads", "2", "--gap", str(gap), "--repeats", "11")["rows"]]
     labelled = [(f"{row['scenario']}, {placement(row)}: {ratio['side']} {ratio['metric']} / {ratio['reference']}", ratio["ratio"] / ratio["limit"]) for row, ratio in ratios(rows, "target")]
 
     folder.mkdir(parents=True, exist_ok=True)
