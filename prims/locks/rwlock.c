@@ -183,14 +183,12 @@ static void unlock_and_wake(lull_rwlock *lock, uint64_t hold)
     lull_waitq_key key = key_of(lock);
     lull_waitq *queue = lull_waitq_lock(key);
     struct succession succession = plan_succession(lock, take_census(lock, queue));
-    bool wakes; /* false if a reader has come in since the caller looked, and so has that duty */
-    for (bool changed = false; !changed;) {
-        uint64_t state = load_state(lock);
-        wakes = (state & HOLDERS) == hold;
-        changed = change_state(lock, state, wakes ? succession.state : state - hold); /* the last touch */
-    }
+    uint64_t state;
+    do /* Other readers may have come in since the caller looked. The change is the last touch of the lock. */
+        state = load_state(lock);
+    while (!change_state(lock, state, (state & HOLDERS) == hold ? succession.state : state - hold));
 
-    lull_waiter *woken = wakes ? succession.next : NULL;
+    lull_waiter *woken = (state & HOLDERS) == hold ? succession.next : NULL;
     if (woken != NULL && lull_contender_of(woken)->writes)
         lull_waitq_remove(queue, woken);
     else if (woken != NULL)

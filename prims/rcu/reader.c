@@ -5,8 +5,8 @@
 #include "domain.h"
 #include "registry.h"
 
-static lull_impl_rcu_slot stand_in = {.word = LULL_IMPL_RCU_VERSION_STEP}; /* never written */
-LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots = {&stand_in, &stand_in, NULL};
+static lull_impl_rcu_slot placeholder = {.word = LULL_IMPL_RCU_VERSION_STEP}; /* never written */
+LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots = {&placeholder, &placeholder, NULL};
 _Alignas(LULL_ARCH_CACHE_LINE) lull_rcu_domain lull_impl_rcu_default;
 
 static uintptr_t domain_of(const lull_rcu_reader *reader)
@@ -31,6 +31,13 @@ static lull_rcu_reader *own_reader_for(const void *domain)
     while (reader != NULL && domain_of(reader) != (uintptr_t)domain)
         reader = lull_rcu_next_own(reader);
     return reader;
+}
+
+/* Null unless the thread is inside a read section of the domain. */
+static lull_rcu_reader *open_reader_for(const void *domain)
+{
+    lull_rcu_reader *reader = own_reader_for(domain);
+    return reader != NULL && !is_idle(reader) ? reader : NULL;
 }
 
 static lull_rcu_reader *bind_reader(const lull_rcu_domain *domain)
@@ -80,8 +87,8 @@ static void end_and_reclaim(lull_rcu_reader *reader, lull_rcu_domain *domain)
 
 void lull_impl_rcu_unlock(lull_rcu_domain *domain)
 {
-    lull_rcu_reader *reader = own_reader_for(domain);
-    if (reader == NULL || is_idle(reader))
+    lull_rcu_reader *reader = open_reader_for(domain);
+    if (reader == NULL)
         lull_report_fatal("lull_rcu_read_unlock", "the thread is not inside a read section");
     if (!lull_impl_rcu_leave(&reader->slot, lull_rcu_uses_fences()))
         end_and_reclaim(reader, domain);
@@ -94,15 +101,15 @@ void lull_impl_rcu_answer(lull_impl_rcu_slot *slot)
 
 bool lull_rcu_is_reading(const lull_rcu_state *state)
 {
-    const lull_rcu_reader *reader = own_reader_for(state);
-    return reader != NULL && !is_idle(reader);
+    return open_reader_for(state) != NULL;
 }
 
 bool lull_rcu_defer_to_unlock(const lull_rcu_state *state)
 {
-    if (!lull_rcu_is_reading(state))
+    lull_rcu_reader *reader = open_reader_for(state);
+    if (reader == NULL)
         return false;
-    uint64_t *word = &own_reader_for(state)->slot.word;
+    uint64_t *word = &reader->slot.word;
     lull_arch_store64(word, lull_arch_load64(word, LULL_ORDER_RELAXED) | LULL_IMPL_RCU_OWES,
                       LULL_ORDER_RELEASE);
     return true;

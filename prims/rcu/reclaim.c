@@ -102,9 +102,10 @@ static int barrier(lull_rcu_domain *domain, lull_time deadline, const char *call
     if (lull_callout_is_open(state))
         lull_report_fatal(call, "called from a callback");
     int result = lull_rcu_await_grace(state, lull_deadline_at(deadline), call);
-    if (result != 0)
-        lull_rcu_dispatch(state, false); /* what its first half has delivered */
-    return result != 0 ? result : lull_rcu_await_callbacks(state, lull_deadline_at(deadline));
+    if (result == 0)
+        return lull_rcu_await_callbacks(state, lull_deadline_at(deadline));
+    lull_rcu_dispatch(state, false); /* what its first half has delivered */
+    return result;
 }
 
 void lull_rcu_domain_barrier(lull_rcu_domain *domain)

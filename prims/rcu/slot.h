@@ -27,7 +27,7 @@ typedef struct lull_impl_rcu_slot {
     uint32_t attention;
 } lull_impl_rcu_slot;
 
-/* The first two start at a stand-in with no domain, and a word that is not 0 and yet has no depth, which
+/* The first two start at a placeholder with no domain, and a word that is not 0 and yet has no depth, which
  * sends every call out of line. They stay there when readers need real fences. */
 typedef struct lull_impl_rcu_thread_slots {
     lull_impl_rcu_slot *for_default;
@@ -42,7 +42,7 @@ LULL_API __attribute__((cold)) void lull_impl_rcu_lock(struct lull_rcu_domain *d
 LULL_API __attribute__((cold)) void lull_impl_rcu_unlock(struct lull_rcu_domain *domain);
 LULL_API __attribute__((cold)) void lull_impl_rcu_answer(lull_impl_rcu_slot *slot);
 
-/* Returns false, changing nothing, for the stand-in. */
+/* Returns false, changing nothing, for the placeholder. */
 LULL_ARCH_INLINE bool lull_impl_rcu_enter(lull_impl_rcu_slot *slot, const uint64_t *version)
 {
     uint64_t word = lull_arch_load64(&slot->word, LULL_ORDER_RELAXED);

@@ -98,6 +98,14 @@ SCENARIO(expire_map, matches_a_model_through_failed_allocations)
     CHECK_EQ(allocator.bytes, 0);
 }
 
+static void expire_keys(uint32_t count)
+{
+    for (uint32_t key = 0; key < count; key++)
+        CHECK_EQ(lull_expire_map_put(&map, &key, sizeof key, NULL), 0);
+    for (uint32_t key = 0; key < count; key++)
+        CHECK_EQ(lull_expire_map_remove_at(&map, &key, sizeof key, 0), 0);
+}
+
 SCENARIO(expire_map, refuses_bad_keys_and_gives_its_memory_back)
 {
     struct counting_allocator allocator;
@@ -107,10 +115,7 @@ SCENARIO(expire_map, refuses_bad_keys_and_gives_its_memory_back)
     CHECK_EQ(lull_expire_map_put(&map, NULL, 1, NULL), EINVAL);
     CHECK_EQ(lull_expire_map_put(&map, "k", SIZE_MAX, NULL), EINVAL);
     CHECK(lull_expire_map_put(&map, NULL, 0, NULL) == 0 && lull_expire_map_contains(&map, "", 0));
-    for (uint32_t key = 0; key < 100000; key++)
-        CHECK_EQ(lull_expire_map_put(&map, &key, sizeof key, NULL), 0);
-    for (uint32_t key = 0; key < 100000; key++)
-        CHECK_EQ(lull_expire_map_remove_at(&map, &key, sizeof key, 0), 0);
+    expire_keys(100000);
     CHECK_EQ(lull_expire_map_sweep(&map), 100000);
     CHECK(allocator.bytes < 1000);
     lull_expire_map_destroy(&map);
@@ -129,10 +134,7 @@ static void renew(const void *key, size_t key_size, void *value, lull_expire_map
 SCENARIO(expire_map, on_leave_may_put_and_sweep_without_recursing)
 {
     CHECK_EQ(lull_expire_map_init(&map, renew, NULL), 0);
-    for (uint32_t key = 0; key < 100; key++)
-        CHECK_EQ(lull_expire_map_put(&map, &key, sizeof key, NULL), 0);
-    for (uint32_t key = 0; key < 100; key++)
-        CHECK_EQ(lull_expire_map_remove_at(&map, &key, sizeof key, 0), 0);
+    expire_keys(100);
     CHECK_EQ(lull_expire_map_sweep(&map), 100);
     for (uint32_t key = 0; key < 100; key++)
         CHECK(lull_expire_map_contains(&map, &key, sizeof key));
@@ -188,14 +190,6 @@ static void fork_once(const void *key, size_t key_size, void *value, lull_expire
         child = fork();
         CHECK(child >= 0);
     }
-}
-
-static void expire_keys(uint32_t count)
-{
-    for (uint32_t key = 0; key < count; key++)
-        CHECK_EQ(lull_expire_map_put(&map, &key, sizeof key, NULL), 0);
-    for (uint32_t key = 0; key < count; key++)
-        CHECK_EQ(lull_expire_map_remove_at(&map, &key, sizeof key, 0), 0);
 }
 
 static void work(void *unused)

@@ -116,11 +116,16 @@ static void check_flushes(void *expected)
     CHECK(reclaimed == *(int *)expected && lull_rcu_pending() == 0);
 }
 
-static int lose_task(void (*task)(void *arg), void *arg, void *unused)
+static struct {
+    void (*task)(void *arg);
+    void *arg;
+} held;
+
+static int hold_task(void (*task)(void *arg), void *arg, void *unused)
 {
-    (void)task;
-    (void)arg;
     (void)unused;
+    held.task = task;
+    held.arg = arg;
     return 0;
 }
 
@@ -128,7 +133,7 @@ SCENARIO(rcu_threads, a_fork_child_drops_the_executor_and_mends_a_torn_list)
 {
     if (!scenario_needs_real_fork())
         return;
-    lull_rcu_set_executor(&(lull_executor){lose_task, NULL});
+    lull_rcu_set_executor(&(lull_executor){hold_task, NULL});
     read_and_retire(NULL);
     lull_rcu_synchronize();
     static lull_rcu_head stray;
@@ -181,19 +186,6 @@ SCENARIO(rcu_threads, a_lent_thread_that_forks_is_not_lent_in_the_child)
     if (child == 0)
         _exit(0);
     child_join(child);
-}
-
-static struct {
-    void (*task)(void *arg);
-    void *arg;
-} held;
-
-static int hold_task(void (*task)(void *arg), void *arg, void *unused)
-{
-    (void)unused;
-    held.task = task;
-    held.arg = arg;
-    return 0;
 }
 
 static void free_the_domain_and_run_the_task(void *domain)
