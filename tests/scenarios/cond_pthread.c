@@ -82,3 +82,16 @@ SCENARIO(cond_pthread, stress)
     make_mutex();
     stress_run(&(struct stress){NULL, meet_repeatedly, check_arrivals});
 }
+
+/* Or a wait at depth 2 would spin for its whole budget before locking again. */
+SCENARIO(cond_pthread, polling_takes_a_recursive_mutex_that_the_caller_holds)
+{
+    pthread_mutexattr_t attributes;
+    pthread_mutex_t recursive;
+    CHECK_EQ(pthread_mutexattr_init(&attributes), 0);
+    CHECK_EQ(pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_RECURSIVE), 0);
+    CHECK_EQ(pthread_mutex_init(&recursive, &attributes), 0);
+    CHECK_EQ(pthread_mutex_lock(&recursive), 0);
+    CHECK_EQ(lull_impl_pthread_try_lock(&recursive), 0);
+    CHECK(pthread_mutex_unlock(&recursive) == 0 && pthread_mutex_unlock(&recursive) == 0);
+}

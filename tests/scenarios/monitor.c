@@ -127,6 +127,7 @@ SCENARIO(monitor, the_guarded_loop_finds_a_common_divisor)
     const lull_monitor_guard turns[] = {{is_turn, &(uint64_t){5}}, {is_turn, &(uint64_t){1}}};
     CHECK_EQ(lull_monitor_wait_any(&monitor, turns, 2, &which), 0);
     CHECK_EQ(which, 1);
+    CHECK_EQ(lull_monitor_wait_any_try(&monitor, turns, 2, NULL), 0);
     thread_join(other);
 }
 

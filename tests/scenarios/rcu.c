@@ -95,6 +95,21 @@ SCENARIO(rcu, a_stalled_reader_holds_up_only_its_domain)
     CHECK(lull_rcu_domain_poll(&domains[0]) == 0 && reclaimed == 1);
 }
 
+/* The callback's own reader has left, and a later one holds up the barrier's second half. */
+SCENARIO(rcu, a_barrier_that_times_out_runs_what_it_has_made_ready)
+{
+    struct reader reader;
+    start_reader(&reader, lull_rcu_default_domain());
+    lull_rcu_retire(&heads[0], count);
+    CHECK_EQ(lull_rcu_poll(), EBUSY);
+    end_reader(&reader);
+    start_reader(&reader, lull_rcu_default_domain());
+    CHECK_EQ(reclaimed, 0);
+    CHECK_EQ(lull_rcu_barrier_timed(0), ETIMEDOUT);
+    CHECK_EQ(reclaimed, 1);
+    end_reader(&reader);
+}
+
 SCENARIO(rcu, only_the_outermost_unlock_ends_a_section)
 {
     lull_rcu_read_lock();

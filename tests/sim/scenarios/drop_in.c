@@ -1,5 +1,6 @@
 /* The drop-in's two algorithms, private and process-shared, with a lull_mutex standing in for the pthread
  * mutex. */
+#include "../../../prims/locks/cond_queue.h"
 #include "../../../prims/posix/shared_cond.h"
 #include "../sim.h"
 
@@ -186,4 +187,28 @@ SIM_SCENARIO(drop_in, a_wall_clock_deadline_follows_the_date, 2)
     sim_spawn(wait_on_the_wall_clock, NULL);
     sim_settle();
     sim_set_wall_clock_forward(3600 * LULL_SECOND);
+}
+
+static int count_tokens(const lull_cond_waiter *waiters, int count, uint32_t token)
+{
+    int found = 0;
+    for (int i = 0; i < count; i++)
+        found += waiters[i].base.node.parker.state == token;
+    return found;
+}
+
+/* All went to sleep on CPU 1, and the relay runs on CPU 0, as one that has been moved would. */
+SIM_SCENARIO(drop_in, one_of_two_relays_wakes_the_sleepers_of_another_cpu, SIM_ONCE)
+{
+    enum { SLEEPERS = 5 };
+    static lull_cond crowded;
+    static lull_cond_waiter waiters[SLEEPERS];
+    for (int i = 0; i < SLEEPERS; i++) {
+        waiters[i] = (lull_cond_waiter){.base.node.parker = {LULL_PARKER_ASLEEP, 1}, .may_relay = true};
+        lull_cond_enlist(&crowded, &waiters[i]);
+    }
+    lull_cond_broadcast(&crowded);
+    SIM_CHECK(count_tokens(waiters, SLEEPERS, LULL_TOKEN_RELAY) == 2);
+    lull_cond_relay(&crowded);
+    SIM_CHECK(count_tokens(waiters, SLEEPERS, LULL_TOKEN_WOKEN) == SLEEPERS - 2);
 }

@@ -174,6 +174,25 @@ SIM_SCENARIO(rcu, concurrent_callers_share_one_membarrier, 0)
     SIM_CHECK(sim_counts().membarriers == before + 1 || sim_counts().deviations > 0);
 }
 
+/* The leader is as good as preempted. Returns whether the retire that fills the batch waited for it. */
+static bool gives_way_at(uint64_t pending)
+{
+    lull_rcu_state *state = lull_rcu_state_of(domain);
+    state->leader = true;
+    state->retired_count = pending - 1;
+    unsigned before = sim_counts().idle_timeouts;
+    replace_and_retire();
+    return sim_counts().idle_timeouts > before;
+}
+
+SIM_SCENARIO(rcu, a_retire_gives_way_to_the_leader_above_the_mark, SIM_ONCE)
+{
+    set_up(false);
+    SIM_CHECK(!gives_way_at(UINT64_C(32) * LULL_RCU_BATCH));
+    SIM_CHECK(gives_way_at(UINT64_C(33) * LULL_RCU_BATCH));
+    SIM_CHECK(!gives_way_at(UINT64_C(33) * LULL_RCU_BATCH)); /* once for each batch */
+}
+
 static void work(void *unused)
 {
     (void)unused;
