@@ -20,7 +20,7 @@ format: ## reformat the code
 	@clang-format -i $(FORMATTED)
 
 # mutex.c uses most of a port, so it stands for the two aarch64 ones.
-TIDY = clang-tidy --quiet $(1) -- $(if $(filter %.cc,$(1)),-std=c++17,$(BASE_FLAGS)) -Iprims -Ikernel_if/bare $(2) 2>&1 | sed '/^[0-9]* warnings* generated/d' | awk '{ print } END { exit NR > 0 }'
+TIDY = clang-tidy --quiet $(1) -- $(if $(filter %.cc,$(1)),$(if $(filter perf/%,$(1)),-std=c++20,-std=c++17),$(BASE_FLAGS)) -Iprims -Ikernel_if/bare $(2) 2>&1 | sed '/^[0-9]* warnings* generated/d' | awk '{ print } END { exit NR > 0 }'
 tidy: $(TIDIED:%=tidy/%)
 	$(call TIDY,prims/locks/mutex.c,--target=aarch64-linux-gnu)
 	$(call TIDY,prims/locks/mutex.c,--target=aarch64-linux-gnu -march=armv8.1-a)

@@ -1,7 +1,7 @@
 # Tests. Each variant is the whole project built again under $(BUILD)/variants with another compiler or flags.
 
 TEST_PACKAGES := gcc libc6-dev binutils libcriterion-dev pkg-config strace python3
-ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PROGRAM_PACKAGES) $(DOC_PACKAGES) $(REPORT_PACKAGES) git cmake g++ clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
+ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PEER_PACKAGES) $(PROGRAM_PACKAGES) $(DOC_PACKAGES) $(REPORT_PACKAGES) git cmake clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
 	musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
 TEST_FLAGS := -Iprims -Ikernel_if/bare -pthread

@@ -28,3 +28,14 @@ double histogram_quantile(const struct histogram *histogram, double fraction)
     }
     return NAN;
 }
+
+double histogram_mean(const struct histogram *histogram)
+{
+    double count = 0;
+    double sum = 0;
+    for (unsigned i = 0; i < HISTOGRAM_BUCKETS; i++) {
+        count += histogram->counts[i];
+        sum += histogram->counts[i] * middle_of(i);
+    }
+    return count > 0 ? sum / count : NAN;
+}

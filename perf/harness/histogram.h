@@ -25,4 +25,7 @@ void histogram_merge(struct histogram *into, const struct histogram *from);
 /* The middle of the bucket that holds this fraction of the values at or below it; NAN if there are none. */
 double histogram_quantile(const struct histogram *histogram, double fraction);
 
+/* NAN if there are no values. */
+double histogram_mean(const struct histogram *histogram);
+
 #endif

@@ -1,5 +1,7 @@
 #include "machine.h"
 
+#include "peers.h"
+
 #include <err.h>
 #include <gnu/libc-version.h>
 #include <inttypes.h>
@@ -17,7 +19,7 @@
 #define URCU_VERSION "unknown"
 #endif
 
-enum { MAX_FACTS = 12, LINE_BYTES = 256 };
+enum { MAX_FACTS = 16, LINE_BYTES = 256 };
 
 static cpu_set_t allowed_cpus(void)
 {
@@ -86,5 +88,7 @@ const struct fact *machine_facts(void)
         ADD_FACT("spin", "adaptive");
     else
         ADD_FACT("spin", "%" PRId64 " ns", lull_spin_get());
+    for (const struct peer *peer = optional_peers; peer->name != NULL; peer++)
+        ADD_FACT(peer->name, "%s", peer->version != NULL ? peer->version : "skipped");
     return facts;
 }

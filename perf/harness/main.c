@@ -1,4 +1,5 @@
 /* lull-perf: measures lull beside its peers and judges the ratios against their targets. */
+#include "peers.h"
 #include "report.h"
 
 #include <err.h>
@@ -34,31 +35,37 @@ int main(int argc, char **argv)
 {
     if (argc == 2 && strcmp(argv[1], SAMPLE_CHILD_FLAG) == 0)
         return sample_serve();
-    static const struct reporter *const reporters[] = {&text_reporter, &csv_reporter, &json_reporter};
+    static const struct reporter *const reporters[] = {&text_reporter, &csv_reporter, &json_reporter,
+                                                       &summary_reporter};
     struct options options = options_parse(argc, argv);
     const struct reporter *reporter = reporters[options.format];
     struct plan plan = plan_make(&options);
     if (plan.row_count == 0 && plan.skipped_targets == 0)
         errx(2, "--scenario, --side and --rows together leave nothing to run");
 
+    peers_report_missing();
+    sample_steps_per_ns = measure_steps_per_ns();
     int status = EXIT_SUCCESS;
     bool first = true;
-    reporter->begin();
+    if (reporter->begin != NULL)
+        reporter->begin();
     for (unsigned i = 0; i < plan.row_count; i++) {
         flush_output();
         show_progress(&plan, i);
         bool sound = row_measure(&plan.rows[i]);
         clear_progress();
-        if (sound) {
-            reporter->row(&plan.rows[i], first);
-            first = false;
-        } else {
+        if (!sound) {
             plan.rows[i].ratio_count = 0;
             status = EXIT_FAILURE;
+        } else if (reporter->row != NULL) {
+            reporter->row(&plan.rows[i], first);
+            first = false;
         }
     }
     if (reporter->end != NULL)
         reporter->end(&plan);
+    if (options.full && options.format == FORMAT_TEXT)
+        summary_reporter.end(&plan);
     flush_output();
     free(plan.rows);
     return status;

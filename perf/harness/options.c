@@ -18,13 +18,15 @@ enum {
 
 static const char usage[] =
     "Usage: lull-perf [FLAG]...      or: make perf ARGS='FLAG...'\n"
-    "Compares lull with its peers. With no flags it runs every target and every never-slower row.\n"
+    "Compares lull with its peers. With no flags it runs every target and every never-slower row, and\n"
+    "prints a summary of one screen. Any flag that chooses rows or sides prints their tables instead.\n"
     "\n"
+    "  --full               print the table of every row, and then the summary\n"
     "  --scenario NAME,...  run only these scenarios\n"
     "  --side NAME,...      run only these sides of them\n"
     "  --list               list the scenarios and their sides\n"
     "  --rows WHICH         all (default), targets or never-slower\n"
-    "  --duration MS        milliseconds that each sample measures (default 15 for targets, else 12)\n"
+    "  --duration MS        milliseconds that each sample measures (default 12 to 75)\n"
     "  --repeats N          interleaved samples of each side (default 3, more where a ratio is near its "
     "limit)\n"
     "  --gap US             microseconds of work per request in the service scenario (default 12)\n"
@@ -130,6 +132,7 @@ enum flag {
     SCENARIO = 1,
     SIDE,
     LIST,
+    FULL,
     ROWS,
     DURATION,
     GAP,
@@ -178,6 +181,9 @@ static void apply(struct options *options, enum flag flag, const char *text)
     case PIN:
         options->unpinned = parse_choice("--pin", text, "yes,no") != 0;
         break;
+    case FULL:
+        options->full = true;
+        break;
     case HOG:
         options->hog = true;
         break;
@@ -206,6 +212,7 @@ struct options options_parse(int argc, char **argv)
         {"cpus", required_argument, NULL, CPUS},
         {"pin", required_argument, NULL, PIN},
         {"gap", required_argument, NULL, GAP},
+        {"full", no_argument, NULL, FULL},
         {"hog", no_argument, NULL, HOG},
         {"help", no_argument, NULL, HELP},
         {NULL, 0, NULL, 0},
@@ -218,6 +225,10 @@ struct options options_parse(int argc, char **argv)
     if (options.placed && options.rows != ROWS_ALL)
         errx(EXIT_USAGE,
              "--rows chooses among the standard rows, which --threads, --cpus, --pin and --hog replace");
+    bool chooses =
+        options.placed || options.workloads != 0 || options.sides != NULL || options.rows != ROWS_ALL;
+    if (options.format == FORMAT_TEXT && !chooses && !options.full)
+        options.format = FORMAT_SUMMARY;
     return options;
 }
 

@@ -4,7 +4,7 @@
 
 #include "../workloads/workload.h"
 
-enum format { FORMAT_TEXT, FORMAT_CSV, FORMAT_JSON };
+enum format { FORMAT_TEXT, FORMAT_CSV, FORMAT_JSON, FORMAT_SUMMARY };
 enum rows { ROWS_ALL, ROWS_TARGETS, ROWS_NEVER_SLOWER };
 enum { MAX_THREAD_COUNTS = 32 };
 
@@ -15,6 +15,7 @@ struct options {
     unsigned threads[MAX_THREAD_COUNTS];
     unsigned cpus;
     bool placed; /* some placement flag was given */
+    bool full;
     bool unpinned;
     bool hog;
     int64_t duration_ns;

@@ -3,6 +3,7 @@
 #include "plan.h"
 
 #include "machine.h"
+#include "peers.h"
 
 #include <err.h>
 #include <stdlib.h>
@@ -13,7 +14,7 @@ enum {
     TARGET_MS = 15,
     OTHER_MS = 12,
     MIN_REPEATS = 3,
-    MAX_TARGET_REPEATS = 25,
+    MAX_TARGET_REPEATS = 25, /* shared out by the workload's slowness */
     MAX_REPEATS = 9,
     GAP_US = 12
 };
@@ -47,11 +48,16 @@ static struct placement fit(const struct workload *workload, struct placement pl
     return placement;
 }
 
-static struct placement placement_of(const struct workload *workload, const struct target *target)
+static struct placement placement_of(const struct workload *workload, unsigned threads, unsigned cpus)
 {
+    bool uses_all = cpus == ALL_CPUS || cpus == UNPINNED;
     return fit(workload,
-               (struct placement){target->threads, target->cpus > 0 ? target->cpus : machine_cpu_count(),
-                                  true, false});
+               (struct placement){threads, uses_all ? machine_cpu_count() : cpus, cpus != UNPINNED, false});
+}
+
+bool row_is_placed(const struct row *row, unsigned threads, unsigned cpus)
+{
+    return same_placement(placement_of(workloads[row->workload], threads, cpus), row->placement);
 }
 
 static void add_ratio(struct row *row, struct ratio ratio)
@@ -71,20 +77,22 @@ static void add_ratio(struct row *row, struct ratio ratio)
 static bool has_target(const struct workload *workload, struct placement placement)
 {
     for (const struct target *target = workload->targets; target->side != NULL; target++) {
-        if (same_placement(placement_of(workload, target), placement))
+        if (same_placement(placement_of(workload, target->threads, target->cpus), placement))
             return true;
     }
     return false;
 }
 
-/* Returns false if none is left. A side with no library only spins, so it needs a CPU for each thread. */
+/* Returns false if none is left. A side that only spins needs a CPU for each thread. */
 static bool choose_sides(struct row *row, const struct options *options, bool all_peers)
 {
     const struct side *sides = workloads[row->workload]->sides;
     bool any = false;
     for (unsigned i = 0; sides[i].name != NULL; i++) {
         bool needed = all_peers || side_is_lull(&sides[i]) || sides[i].library == LIB_GLIBC;
-        bool can_run = sides[i].library != LIB_NONE || row->placement.threads <= row->placement.cpus;
+        bool only_spins = sides[i].library == LIB_NONE || sides[i].library == LIB_CK;
+        bool can_run = library_is_built(sides[i].library) &&
+                       (!only_spins || row->placement.threads <= row->placement.cpus);
         row->results[i].wanted = needed && can_run && options_select_side(options, sides[i].name);
         any |= row->results[i].wanted;
     }
@@ -97,7 +105,7 @@ static void choose_ratios(struct row *row)
     for (unsigned i = 0; workload->sides[i].name != NULL; i++) {
         for (const struct target *target = workload->targets; target->side != NULL; target++) {
             if (side_index(workload, target->side) == (int)i &&
-                same_placement(placement_of(workload, target), row->placement))
+                row_is_placed(row, target->threads, target->cpus))
                 add_ratio(
                     row, (struct ratio){i, target->metric, target->reference, target->limit, false, 0, NULL});
         }
@@ -116,15 +124,17 @@ static void add_row(struct plan *plan, const struct options *options, unsigned w
             return;
     }
     bool headline = options->placed || has_target(workloads[workload], placement);
+    unsigned slowness = workloads[workload]->slowness > 0 ? workloads[workload]->slowness : 1;
     struct row row = {
         .workload = workload,
         .placement = placement,
-        .duration_ns = options->duration_ns > 0 ? options->duration_ns
-                                                : (headline ? TARGET_MS : OTHER_MS) * LULL_MILLISECOND,
+        .duration_ns = options->duration_ns > 0
+                           ? options->duration_ns
+                           : (headline ? TARGET_MS : OTHER_MS) * LULL_MILLISECOND * slowness,
         .gap_ns = options->gap_ns > 0 ? options->gap_ns : GAP_US * LULL_MICROSECOND,
         .min_repeats = options->repeats > 0 ? options->repeats : MIN_REPEATS,
         .max_repeats = options->repeats > 0 ? options->repeats
-                       : headline           ? MAX_TARGET_REPEATS
+                       : headline           ? MAX_TARGET_REPEATS / slowness
                                             : MAX_REPEATS,
     };
     if (!choose_sides(&row, options, headline))
@@ -139,10 +149,11 @@ static void add_row(struct plan *plan, const struct options *options, unsigned w
 static void add_target_rows(struct plan *plan, const struct options *options, unsigned workload)
 {
     for (const struct target *target = workloads[workload]->targets; target->side != NULL; target++) {
-        if (target->cpus > machine_cpu_count())
+        if (target->cpus != UNPINNED && target->cpus > machine_cpu_count())
             plan->skipped_targets++;
         else
-            add_row(plan, options, workload, placement_of(workloads[workload], target));
+            add_row(plan, options, workload,
+                    placement_of(workloads[workload], target->threads, target->cpus));
     }
 }
 
@@ -185,4 +196,17 @@ struct plan plan_make(const struct options *options)
             add_never_slower_rows(&plan, options, i);
     }
     return plan;
+}
+
+struct score plan_score(const struct plan *plan, bool never_slower)
+{
+    struct score score = {0};
+    for (const struct row *row = plan->rows; row < plan->rows + plan->row_count; row++) {
+        for (const struct ratio *ratio = row->ratios; ratio < row->ratios + row->ratio_count; ratio++) {
+            bool counts = ratio->limit > 0 && ratio->never_slower == never_slower;
+            score.judged += counts;
+            score.met += counts && !ratio_is_missed(ratio);
+        }
+    }
+    return score;
 }

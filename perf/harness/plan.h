@@ -31,6 +31,7 @@ struct row {
     int64_t gap_ns;
     unsigned min_repeats;
     unsigned max_repeats; /* used if any ratio is still near or over its limit */
+    bool is_measured;
     struct result results[MAX_SIDES];
     struct ratio ratios[MAX_RATIOS];
     unsigned ratio_count;
@@ -43,6 +44,17 @@ struct plan {
 };
 
 struct plan plan_make(const struct options *options);
+
+struct score {
+    unsigned met;
+    unsigned judged;
+};
+
+/* Of the targets, or of the never-slower ratios. */
+struct score plan_score(const struct plan *plan, bool never_slower);
+
+/* Whether the row is the one for a target or headline with these threads and CPUs. */
+bool row_is_placed(const struct row *row, unsigned threads, unsigned cpus);
 
 /* The position of a side in its workload, or -1. */
 int side_index(const struct workload *workload, const char *name);

@@ -1,23 +1,31 @@
-/* One line for each ratio, or for a side that has none. The machine's facts are repeated in the last columns.
- */
+/* One line for each ratio, or for a side that has none, and each line repeats the machine's facts. Readers
+ * may count columns, so new ones go at the end. */
 #include "machine.h"
 #include "report.h"
 
 #include <math.h>
 #include <stdio.h>
 
+enum { FIRST_LATE_METRIC = METRIC_MEAN };
+
 static const struct fact *facts;
+
+static void print_names(unsigned first, unsigned end)
+{
+    for (enum metric metric = first; metric < end; metric++)
+        printf(",%s%s", metric_name(metric), metric_suffix(metric));
+}
 
 static void begin(void)
 {
     facts = machine_facts();
     printf("scenario,threads,cpus,pinned,hog,side");
-    for (enum metric metric = 0; metric < METRIC_COUNT; metric++)
-        printf(",%s%s", metric_name(metric), metric >= METRIC_SWITCHES ? "" : "_ns");
+    print_names(0, FIRST_LATE_METRIC);
     printf(",spread,kind,metric,reference,ratio,limit,met");
     for (const struct fact *fact = facts; fact->name != NULL; fact++)
         printf(",machine_%s", fact->name);
-    printf("\n");
+    print_names(FIRST_LATE_METRIC, METRIC_COUNT);
+    printf(",shares\n");
 }
 
 static void print_number(double value)
@@ -41,8 +49,9 @@ static void print_line(const struct row *row, unsigned side, const struct ratio 
     const struct placement *at = &row->placement;
     printf("%s,%u,%u,%d,%d,%s", workload->name, at->threads, at->cpus, at->pinned, at->hog,
            workload->sides[side].name);
-    for (enum metric metric = 0; metric < METRIC_COUNT; metric++)
-        print_number(row->results[side].median.metrics[metric]);
+    const struct sample *median = &row->results[side].median;
+    for (unsigned metric = 0; metric < FIRST_LATE_METRIC; metric++)
+        print_number(median->metrics[metric]);
     print_number(row->results[side].spread);
     if (ratio == NULL) {
         printf(",,,,,,");
@@ -54,6 +63,11 @@ static void print_line(const struct row *row, unsigned side, const struct ratio 
     }
     for (const struct fact *fact = facts; fact->name != NULL; fact++)
         print_quoted(fact->value);
+    for (unsigned metric = FIRST_LATE_METRIC; metric < METRIC_COUNT; metric++)
+        print_number(median->metrics[metric]);
+    printf(",");
+    for (unsigned i = 0; i < MAX_SHARES && !isnan(median->shares[i]); i++)
+        printf("%s%.4g", i > 0 ? " " : "", median->shares[i]);
     printf("\n");
 }
 

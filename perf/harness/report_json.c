@@ -1,4 +1,5 @@
-/* One object: "machine", then "rows", each with its "sides" and "ratios". A missing figure is null. */
+/* One object: "machine", then "rows", each with its "sides", "ratios" and "headlines". A missing figure is
+ * null. */
 #include "machine.h"
 #include "report.h"
 
@@ -31,6 +32,30 @@ static void begin(void)
     printf("},\n \"rows\": [");
 }
 
+static void print_shares(const double *shares)
+{
+    printf(", \"shares\": [");
+    for (unsigned i = 0; i < MAX_SHARES && !isnan(shares[i]); i++)
+        printf("%s%.4g", i > 0 ? ", " : "", shares[i]);
+    printf("]");
+}
+
+static void print_headlines(const struct row *row)
+{
+    const struct workload *workload = workloads[row->workload];
+    int peer = row_best_peer(row, workload->judged_by);
+    const char *separator = "";
+    for (const struct headline *line = workload->headlines; line->side != NULL && peer >= 0; line++) {
+        if (!row_is_placed(row, line->threads, line->cpus) ||
+            !row->results[side_index(workload, line->side)].wanted)
+            continue;
+        printf("%s{\"title\": \"%s\", \"side\": \"%s\", \"metric\": \"%s\", \"reference\": \"%s\"}",
+               separator, line->title, line->side, metric_name(workload->judged_by),
+               workload->sides[peer].name);
+        separator = ", ";
+    }
+}
+
 static void print_sides(const struct row *row)
 {
     const char *separator = "";
@@ -39,9 +64,10 @@ static void print_sides(const struct row *row)
             continue;
         printf("%s\n    {\"side\": \"%s\"", separator, workloads[row->workload]->sides[side].name);
         for (enum metric metric = 0; metric < METRIC_COUNT; metric++)
-            print_number(metric_name(metric), metric >= METRIC_SWITCHES ? "" : "_ns",
+            print_number(metric_name(metric), metric_suffix(metric),
                          row->results[side].median.metrics[metric]);
         print_number("spread", "", row->results[side].spread);
+        print_shares(row->results[side].median.shares);
         printf("}");
         separator = ",";
     }
@@ -69,6 +95,8 @@ static void print_row(const struct row *row, bool first)
     print_sides(row);
     printf("],\n   \"ratios\": [");
     print_ratios(row);
+    printf("],\n   \"headlines\": [");
+    print_headlines(row);
     printf("]}");
 }
 

@@ -23,15 +23,15 @@ struct reading {
     int64_t cpu_ns;
     int64_t switches;
     uint64_t operations;
+    uint64_t *operations_by_thread;
 };
 
-static const struct side *side;
 static pthread_barrier_t start_line;
 
 static void *run_worker(void *worker)
 {
     pthread_barrier_wait(&start_line);
-    side->run(worker);
+    sample_side->run(worker);
     return NULL;
 }
 
@@ -75,13 +75,14 @@ static pid_t start_hog(const struct placement *placement)
 
 static struct reading read_counters(const struct worker *workers, unsigned threads)
 {
-    struct reading reading = {0};
+    struct reading reading = {.operations_by_thread = allocate_lines(threads, sizeof(uint64_t))};
     for (unsigned i = 0; i < threads; i++)
         reading.cpu_ns += clock_ns(workers[i].cpu_clock) - workers[i].excluded_cpu_ns;
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     reading.switches = usage.ru_nvcsw + usage.ru_nivcsw;
-    reading.operations = total_operations(workers, threads);
+    for (unsigned i = 0; i < threads; i++)
+        reading.operations += reading.operations_by_thread[i] = operations_of(&workers[i]);
     reading.ticks = lull_arch_ticks();
     reading.ns = lull_now();
     return reading;
@@ -97,45 +98,79 @@ static struct reading read_after(int64_t duration_ns, const struct worker *worke
     return read_counters(workers, threads);
 }
 
+int compare_doubles(const void *a, const void *b)
+{
+    double left = *(const double *)a;
+    double right = *(const double *)b;
+    return (left > right) - (left < right);
+}
+
+static void add_shares(struct sample *sample, struct reading start, struct reading end, unsigned threads)
+{
+    double *shares = allocate_lines(threads, sizeof *shares);
+    double total = sample_workload->has_shares ? (double)(end.operations - start.operations) : NAN;
+    for (unsigned i = 0; i < threads; i++)
+        shares[i] = (double)(end.operations_by_thread[i] - start.operations_by_thread[i]) / total;
+    qsort(shares, threads, sizeof *shares, compare_doubles);
+    sample->metrics[METRIC_LEAST_SHARE] = shares[0];
+    sample->metrics[METRIC_MOST_SHARE] = shares[threads - 1];
+    for (unsigned i = 0; i < MAX_SHARES; i++)
+        sample->shares[i] = i < threads && threads <= MAX_SHARES ? shares[i] : NAN;
+    free(shares);
+}
+
 static struct sample summarise(struct reading start, struct reading end, const struct worker *workers,
                                unsigned threads)
 {
     static struct histogram latencies;
+    static struct histogram read_latencies;
     uint64_t backlog = 0;
     for (unsigned i = 0; i < threads; i++) {
         histogram_merge(&latencies, workers[i].latencies);
+        histogram_merge(&read_latencies, workers[i].read_latencies);
         backlog = workers[i].peak_backlog > backlog ? workers[i].peak_backlog : backlog;
     }
     double operations = (double)(end.operations - start.operations);
-    double tick_ns = (double)(end.ns - start.ns) / (double)(end.ticks - start.ticks);
-    return (struct sample){{
-        [METRIC_TIME] = (double)(end.ns - start.ns) / operations,
-        [METRIC_P50] = histogram_quantile(&latencies, 0.5) * tick_ns,
-        [METRIC_P99] = histogram_quantile(&latencies, 0.99) * tick_ns,
-        [METRIC_P999] = histogram_quantile(&latencies, 0.999) * tick_ns,
-        [METRIC_CPU] = (double)(end.cpu_ns - start.cpu_ns) / operations,
-        [METRIC_SWITCHES] = (double)(end.switches - start.switches) / operations,
-        [METRIC_BACKLOG] = backlog > 0 ? (double)backlog : NAN,
-    }};
+    double unit_ns = sample_workload->has_latencies_in_ns
+                         ? 1
+                         : (double)(end.ns - start.ns) / (double)(end.ticks - start.ticks);
+    struct sample sample = {.metrics = {
+                                [METRIC_TIME] = (double)(end.ns - start.ns) / operations,
+                                [METRIC_P50] = histogram_quantile(&latencies, 0.5) * unit_ns,
+                                [METRIC_P99] = histogram_quantile(&latencies, 0.99) * unit_ns,
+                                [METRIC_P999] = histogram_quantile(&latencies, 0.999) * unit_ns,
+                                [METRIC_CPU] = (double)(end.cpu_ns - start.cpu_ns) / operations,
+                                [METRIC_SWITCHES] = (double)(end.switches - start.switches) / operations,
+                                [METRIC_BACKLOG] = backlog > 0 ? (double)backlog : NAN,
+                                [METRIC_MEAN] = histogram_mean(&latencies) * unit_ns,
+                                [METRIC_MAX] = histogram_quantile(&latencies, 1) * unit_ns,
+                                [METRIC_READ_P99] = histogram_quantile(&read_latencies, 0.99) * unit_ns,
+                            }};
+    add_shares(&sample, start, end, threads);
+    return sample;
 }
 
 struct sample sample_measure(const struct sample_request *request)
 {
-    const struct workload *workload = workloads[request->workload];
+    const struct workload *workload = sample_workload = workloads[request->workload];
+    const struct side *side = sample_side = &workload->sides[request->side];
     unsigned threads = request->placement.threads;
-    side = &workload->sides[request->side];
     sample_gap_ns = request->gap_ns;
+    sample_steps_per_ns = request->steps_per_ns;
     pid_t hog = request->placement.hog ? start_hog(&request->placement) : 0;
     if (workload->prepare != NULL)
         workload->prepare(side->library, threads);
 
     struct worker *workers = allocate_lines(threads, sizeof *workers);
-    struct histogram *latencies = allocate_lines(threads, sizeof *latencies);
+    struct histogram *latencies = allocate_lines(2 * (size_t)threads, sizeof *latencies);
     pthread_t *handles = allocate_lines(threads, sizeof *handles);
     pthread_barrier_init(&start_line, NULL, threads + 1);
     for (unsigned i = 0; i < threads; i++) {
-        workers[i] = (struct worker){
-            .index = i, .threads = threads, .library = side->library, .latencies = &latencies[i]};
+        workers[i] = (struct worker){.index = i,
+                                     .threads = threads,
+                                     .library = side->library,
+                                     .latencies = &latencies[i],
+                                     .read_latencies = &latencies[threads + i]};
         handles[i] = start_worker(&workers[i], &request->placement);
         pthread_getcpuclockid(handles[i], &workers[i].cpu_clock);
     }

@@ -18,13 +18,19 @@ struct sample_request {
     struct placement placement;
     int64_t duration_ns;
     int64_t gap_ns;
+    double steps_per_ns;
 };
 
-/* Nanoseconds, or context switches, per operation; and the peak backlog in objects. NAN where the workload
- * has no such figure. */
+enum { MAX_SHARES = 64 };
+
+/* Nanoseconds, or context switches, per operation; the peak backlog in objects; and the fractions of the
+ * operations that single threads made. NAN where the workload has no such figure. */
 struct sample {
     double metrics[METRIC_COUNT];
+    double shares[MAX_SHARES]; /* smallest first; all NAN if there are more threads */
 };
+
+int compare_doubles(const void *a, const void *b);
 
 /* Measures in this process, which is good for nothing else afterwards. Exits if the result is wrong. */
 struct sample sample_measure(const struct sample_request *request);

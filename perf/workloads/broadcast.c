@@ -63,10 +63,10 @@ const struct workload broadcast_workload = {
     .check = check,
     .sides =
         {
-            {"glibc", LIB_GLIBC, run},
-            {"nsync", LIB_NSYNC, run},
-            {"lull-cond", LIB_LULL, run},
-            {"lull-preload", LIB_PRELOAD, run},
+            {"glibc", LIB_GLIBC, run, NULL},
+            {"nsync", LIB_NSYNC, run, NULL},
+            {"lull-cond", LIB_LULL, run, NULL},
+            {"lull-preload", LIB_PRELOAD, run, NULL},
         },
-    .targets = {{64, 0, "lull-cond", METRIC_TIME, "best", 0}},
+    .targets = {{64, ALL_CPUS, "lull-cond", METRIC_TIME, "best", 0}},
 };

@@ -29,7 +29,7 @@ union guard {
 /* The guard must be zeroed, which all three libraries take as ready. */
 ALWAYS_INLINE void guard_init(union guard *guard, enum library library)
 {
-    if (library == LIB_GLIBC_ADAPTIVE)
+    if (library == LIB_GLIBC_TUNED)
         guard->glibc.mutex = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
 }
 

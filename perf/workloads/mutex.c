@@ -1,8 +1,8 @@
-/* Threads lock a mutex, add to a counter and unlock: each on its own mutex, all on one, or all on one with
- * work inside and outside the lock. */
+/* Threads lock a mutex, add to a counter and unlock: each on its own mutex, or all on one. With no other work
+ * these loops show only overhead; locks.c has the ones that matter more. */
 #include "guard.h"
 
-enum { BATCH = 16, STEPS_INSIDE = 100, STEPS_OUTSIDE = 400 };
+enum { BATCH = 16 };
 
 static struct counter {
     OWN_LINES uint64_t value;
@@ -40,17 +40,6 @@ static void run_together(struct worker *worker)
     increment(worker, counters);
 }
 
-static void run_with_work(struct worker *worker)
-{
-    for (uint64_t state = worker->index; !stopping(); count_operations(worker, 1)) {
-        guard_lock(&counters->guard, worker->library);
-        counters->value++;
-        state = compute(state, STEPS_INSIDE);
-        guard_unlock(&counters->guard, worker->library);
-        state = compute(state, (unsigned)(state >> 32) % (2 * STEPS_OUTSIDE));
-    }
-}
-
 static void prepare(enum library library, unsigned threads)
 {
     counters = allocate_lines(threads, sizeof *counters);
@@ -74,41 +63,27 @@ const struct workload uncontended_workload = {
     .check = check,
     .sides =
         {
-            {"glibc", LIB_GLIBC, run_alone},
-            {"nsync", LIB_NSYNC, run_alone},
-            {"lull-mutex", LIB_LULL, run_alone},
+            {"glibc", LIB_GLIBC, run_alone, NULL},
+            {"nsync", LIB_NSYNC, run_alone, NULL},
+            {"lull-mutex", LIB_LULL, run_alone, NULL},
         },
     .targets = {{1, 1, "lull-mutex", METRIC_TIME, "best", 1.0}},
+    .headlines = {{1, 1, "lull-mutex", "Mutex, uncontended"}},
 };
 
 const struct workload mutex_workload = {
     .name = "mutex",
     .operation = "lock, add and unlock of one shared mutex",
     .one_cpu_threads = 8,
+    .has_shares = true,
     .prepare = prepare,
     .check = check,
     .sides =
         {
-            {"glibc", LIB_GLIBC, run_together},
-            {"glibc-adaptive", LIB_GLIBC_ADAPTIVE, run_together},
-            {"nsync", LIB_NSYNC, run_together},
-            {"lull-mutex", LIB_LULL, run_together},
+            {"glibc", LIB_GLIBC, run_together, NULL},
+            {"glibc-adaptive", LIB_GLIBC_TUNED, run_together, NULL},
+            {"nsync", LIB_NSYNC, run_together, NULL},
+            {"lull-mutex", LIB_LULL, run_together, NULL},
         },
-    .targets = {{8, 0, "lull-mutex", METRIC_TIME, "best", 0.75}},
-};
-
-const struct workload mutex_work_workload = {
-    .name = "mutex-work",
-    .operation = "about 0.1 us of work under a shared mutex and 0.4 us outside it",
-    .one_cpu_threads = 8,
-    .prepare = prepare,
-    .check = check,
-    .sides =
-        {
-            {"glibc", LIB_GLIBC, run_with_work},
-            {"glibc-adaptive", LIB_GLIBC_ADAPTIVE, run_with_work},
-            {"nsync", LIB_NSYNC, run_with_work},
-            {"lull-mutex", LIB_LULL, run_with_work},
-        },
-    .targets = {{8, 0, "lull-mutex", METRIC_TIME, "best", 0}},
+    .targets = {{8, ALL_CPUS, "lull-mutex", METRIC_TIME, "glibc", 1.0}},
 };

@@ -68,10 +68,10 @@ const struct workload pool_workload = {
     .check = checksums_count_operations,
     .sides =
         {
-            {"glibc", LIB_GLIBC, run},
-            {"nsync", LIB_NSYNC, run},
-            {"lull-cond", LIB_LULL, run},
-            {"lull-preload", LIB_PRELOAD, run},
+            {"glibc", LIB_GLIBC, run, NULL},
+            {"nsync", LIB_NSYNC, run, NULL},
+            {"lull-cond", LIB_LULL, run, NULL},
+            {"lull-preload", LIB_PRELOAD, run, NULL},
         },
-    .targets = {{8, 0, "lull-cond", METRIC_TIME, "best", 0}},
+    .targets = {{8, ALL_CPUS, "lull-cond", METRIC_TIME, "best", 0}},
 };

@@ -60,15 +60,16 @@ const struct workload queue_workload = {
     .check = check,
     .sides =
         {
-            {"glibc", LIB_GLIBC, run_ring},
-            {"nsync", LIB_NSYNC, run_ring},
-            {"lull-queue", LIB_LULL, run_queue},
-            {"lull-cond", LIB_LULL, run_ring},
-            {"lull-preload", LIB_PRELOAD, run_ring},
+            {"glibc", LIB_GLIBC, run_ring, NULL},
+            {"nsync", LIB_NSYNC, run_ring, NULL},
+            {"lull-queue", LIB_LULL, run_queue, NULL},
+            {"lull-cond", LIB_LULL, run_ring, NULL},
+            {"lull-preload", LIB_PRELOAD, run_ring, NULL},
         },
     .targets =
         {
-            {2, 0, "lull-queue", METRIC_TIME, "best", 0.25},
-            {8, 0, "lull-queue", METRIC_TIME, "best", 0.25},
+            {2, ALL_CPUS, "lull-queue", METRIC_TIME, "best", 0.25},
+            {8, ALL_CPUS, "lull-queue", METRIC_TIME, "best", 0.25},
         },
+    .headlines = {{8, ALL_CPUS, "lull-queue", "Bounded queue, 4 to 4"}},
 };

@@ -130,10 +130,11 @@ static bool check(const struct worker *workers, unsigned threads)
     return bad_batches == 0 && total_operations(workers, threads) > 0;
 }
 
-#define RCU_SIDES(run)                                                                                   \
-    {"urcu-memb", LIB_URCU_MEMB, run}, {"urcu-bp", LIB_URCU_BP, run}, {"urcu-qsbr", LIB_URCU_QSBR, run}, \
-    {                                                                                                    \
-        "lull-rcu", LIB_LULL, run                                                                        \
+#define RCU_SIDES(run)                                                            \
+    {"urcu-memb", LIB_URCU_MEMB, run, NULL}, {"urcu-bp", LIB_URCU_BP, run, NULL}, \
+        {"urcu-qsbr", LIB_URCU_QSBR, run, NULL},                                  \
+    {                                                                             \
+        "lull-rcu", LIB_LULL, run                                                 \
     }
 
 const struct workload rcu_read_workload = {
@@ -141,8 +142,9 @@ const struct workload rcu_read_workload = {
     .operation = "a read section with one dereference",
     .prepare = prepare,
     .check = check,
-    .sides = {{"rwlock", LIB_GLIBC, run_reading}, RCU_SIDES(run_reading)},
+    .sides = {{"rwlock", LIB_GLIBC, run_reading, NULL}, RCU_SIDES(run_reading)},
     .targets = {{1, 1, "lull-rcu", METRIC_TIME, "urcu-memb", 1.0}},
+    .headlines = {{1, 1, "lull-rcu", "RCU, read section"}},
 };
 
 const struct workload rcu_synchronize_workload = {
@@ -153,7 +155,8 @@ const struct workload rcu_synchronize_workload = {
     .sides = {RCU_SIDES(run_one_updater)},
     .targets = {{1, 1, "lull-rcu", METRIC_TIME, "urcu-memb", 0},
                 {2, 2, "lull-rcu", METRIC_TIME, "urcu-memb", 0.6},
-                {8, 0, "lull-rcu", METRIC_TIME, "urcu-memb", 0}},
+                {8, ALL_CPUS, "lull-rcu", METRIC_TIME, "urcu-memb", 0}},
+    .headlines = {{2, 2, "lull-rcu", "RCU, synchronize"}},
 };
 
 const struct workload rcu_concurrent_workload = {
@@ -163,7 +166,7 @@ const struct workload rcu_concurrent_workload = {
     .prepare = prepare,
     .check = check,
     .sides = {RCU_SIDES(run_one_reader)},
-    .targets = {{17, 0, "lull-rcu", METRIC_TIME, "urcu-memb", 0}},
+    .targets = {{17, ALL_CPUS, "lull-rcu", METRIC_TIME, "urcu-memb", 0}},
 };
 
 const struct workload rcu_retire_workload = {
@@ -172,7 +175,7 @@ const struct workload rcu_retire_workload = {
     .max_threads = 1,
     .prepare = prepare,
     .check = check,
-    .sides = {{"urcu-memb-same-cpu", LIB_URCU_MEMB_LOCAL, run_retiring}, RCU_SIDES(run_retiring)},
+    .sides = {{"urcu-memb-same-cpu", LIB_URCU_MEMB_LOCAL, run_retiring, NULL}, RCU_SIDES(run_retiring)},
     .targets = {{1, 1, "lull-rcu", METRIC_TIME, "urcu-memb", 0.33},
                 {1, 1, "lull-rcu", METRIC_TIME, "urcu-memb-same-cpu", 0.33}},
 };
@@ -183,6 +186,6 @@ const struct workload rcu_table_workload = {
     .min_threads = 2,
     .prepare = prepare,
     .check = check,
-    .sides = {{"rwlock", LIB_GLIBC, run_table}, RCU_SIDES(run_table)},
-    .targets = {{2, 0, "lull-rcu", METRIC_TIME, "urcu-memb", 0}},
+    .sides = {{"rwlock", LIB_GLIBC, run_table, NULL}, RCU_SIDES(run_table)},
+    .targets = {{2, ALL_CPUS, "lull-rcu", METRIC_TIME, "urcu-memb", 0}},
 };

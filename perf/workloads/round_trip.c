@@ -53,20 +53,20 @@ const struct workload round_trip_workload = {
     .check = channels_check,
     .sides =
         {
-            {"floor", LIB_NONE, run_spinning},
-            {"glibc", LIB_GLIBC, run_cond},
-            {"nsync", LIB_NSYNC, run_cond},
-            {"lull-flag2", LIB_LULL, run_flag2},
-            {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor},
-            {"lull-cond", LIB_LULL, run_cond},
-            {"lull-monitor", LIB_LULL, run_monitor},
-            {"lull-preload", LIB_PRELOAD, run_cond},
+            {"floor", LIB_NONE, run_spinning, NULL},
+            {"glibc", LIB_GLIBC, run_cond, NULL},
+            {"nsync", LIB_NSYNC, run_cond, NULL},
+            {"lull-flag2", LIB_LULL, run_flag2, NULL},
+            {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor, NULL},
+            {"lull-cond", LIB_LULL, run_cond, NULL},
+            {"lull-monitor", LIB_LULL, run_monitor, NULL},
+            {"lull-preload", LIB_PRELOAD, run_cond, NULL},
         },
     .targets =
         {
-            {2, 2, "lull-flag2", METRIC_TIME, "floor", 1.5},
+            {2, 2, "lull-flag2", METRIC_TIME, "floor", 1.2},
             {2, 2, "lull-flag2", METRIC_P99, "glibc", 0.25},
-            {2, 2, "lull-atomic-monitor", METRIC_TIME, "floor", 1.5},
+            {2, 2, "lull-atomic-monitor", METRIC_TIME, "floor", 1.2},
             {2, 2, "lull-atomic-monitor", METRIC_P99, "glibc", 0.25},
             {2, 2, "lull-cond", METRIC_TIME, "glibc", 0.08},
             {2, 2, "lull-cond", METRIC_P99, "glibc", 0.25},
@@ -77,4 +77,7 @@ const struct workload round_trip_workload = {
             {2, 1, "lull-flag2", METRIC_TIME, "nsync", 1.0},
             {2, 1, "lull-cond", METRIC_TIME, "nsync", 1.0},
         },
+    .headlines = {{2, 2, "lull-flag2", "flag2, round trip"},
+                  {2, 2, "lull-cond", "Condvar, round trip"},
+                  {2, 1, "lull-cond", "Condvar, round trip on 1 CPU"}},
 };

@@ -1,7 +1,8 @@
-/* Threads read two words under a read/write lock; in the later workloads one operation in 32 writes them. */
+/* Threads read two words under a read/write lock; in the second workload one operation in 32 writes them.
+ * With no other work these loops show only overhead; locks.c has the ones that matter more. */
 #include "guard.h"
 
-enum { BATCH = 32, INSIDE_STEPS = 50, OUTSIDE_STEPS = 200 };
+enum { BATCH = 32 };
 
 static struct {
     OWN_LINES union {
@@ -32,18 +33,14 @@ ALWAYS_INLINE void unlock(enum library library, bool writes)
         pthread_rwlock_unlock(&shared.glibc);
 }
 
-ALWAYS_INLINE void run(struct worker *worker, bool also_writes, bool also_works)
+ALWAYS_INLINE void run(struct worker *worker, bool also_writes)
 {
     enum library library = worker->library;
     for (; !stopping(); count_operations(worker, BATCH)) {
         for (unsigned i = also_writes; i < BATCH; i++) {
             lock(library, false);
             worker->checksum += shared.words[0] == shared.words[1];
-            if (also_works)
-                (void)compute(i, INSIDE_STEPS);
             unlock(library, false);
-            if (also_works)
-                (void)compute(i, OUTSIDE_STEPS);
         }
         if (also_writes) {
             lock(library, true);
@@ -55,27 +52,23 @@ ALWAYS_INLINE void run(struct worker *worker, bool also_writes, bool also_works)
 
 static void run_reading(struct worker *worker)
 {
-    run(worker, false, false);
+    run(worker, false);
 }
 
 static void run_mixed(struct worker *worker)
 {
-    run(worker, true, false);
-}
-
-static void run_working(struct worker *worker)
-{
-    run(worker, true, true);
+    run(worker, true);
 }
 
 const struct workload read_lock_workload = {
     .name = "read-lock",
     .operation = "read lock and unlock of one shared lock",
     .one_cpu_threads = 2,
+    .has_shares = true,
     .check = checksums_count_operations,
-    .sides = {{"glibc", LIB_GLIBC, run_reading},
-              {"nsync", LIB_NSYNC, run_reading},
-              {"lull-rwlock", LIB_LULL, run_reading}},
+    .sides = {{"glibc", LIB_GLIBC, run_reading, NULL},
+              {"nsync", LIB_NSYNC, run_reading, NULL},
+              {"lull-rwlock", LIB_LULL, run_reading, NULL}},
     .targets = {{2, 2, "lull-rwlock", METRIC_TIME, "best", 1.0}},
 };
 
@@ -83,20 +76,10 @@ const struct workload read_write_workload = {
     .name = "read-write",
     .operation = "the same, with one write in 32",
     .one_cpu_threads = 8,
+    .has_shares = true,
     .check = checksums_count_operations,
-    .sides = {{"glibc", LIB_GLIBC, run_mixed},
-              {"nsync", LIB_NSYNC, run_mixed},
-              {"lull-rwlock", LIB_LULL, run_mixed}},
-    .targets = {{8, 0, "lull-rwlock", METRIC_TIME, "best", 0}},
-};
-
-const struct workload read_work_workload = {
-    .name = "read-work",
-    .operation = "the same, with work inside each read and four times as much outside",
-    .one_cpu_threads = 8,
-    .check = checksums_count_operations,
-    .sides = {{"glibc", LIB_GLIBC, run_working},
-              {"nsync", LIB_NSYNC, run_working},
-              {"lull-rwlock", LIB_LULL, run_working}},
-    .targets = {{8, 0, "lull-rwlock", METRIC_TIME, "best", 0}},
+    .sides = {{"glibc", LIB_GLIBC, run_mixed, NULL},
+              {"nsync", LIB_NSYNC, run_mixed, NULL},
+              {"lull-rwlock", LIB_LULL, run_mixed, NULL}},
+    .targets = {{8, ALL_CPUS, "lull-rwlock", METRIC_TIME, "best", 0}},
 };

@@ -4,12 +4,10 @@
 
 enum { PHASE_REQUESTS = 64, SHORT_STEPS = 500, MEDIUM_STEPS = 15000, LONG_STEPS = 150000 };
 
-static double steps_per_ns;
-
 static void serve_steadily(struct worker *worker)
 {
     int64_t before = clock_ns(CLOCK_THREAD_CPUTIME_ID);
-    (void)compute(0, (unsigned)((double)sample_gap_ns * steps_per_ns));
+    (void)compute(0, steps_in(sample_gap_ns));
     worker->excluded_cpu_ns += clock_ns(CLOCK_THREAD_CPUTIME_ID) - before;
 }
 
@@ -50,27 +48,16 @@ static void run_uneven(struct worker *worker)
     run(worker, serve_unevenly);
 }
 
-static void prepare_steady(enum library library, unsigned threads)
-{
-    for (int i = 0; i < 5; i++) {
-        lull_time start = lull_now();
-        (void)compute(0, MEDIUM_STEPS);
-        double rate = MEDIUM_STEPS / (double)(lull_now() - start);
-        steps_per_ns = rate > steps_per_ns ? rate : steps_per_ns;
-    }
-    channels_prepare(library, threads);
-}
-
 const struct workload service_workload = {
     .name = "service",
     .operation = "a request that takes the server --gap microseconds",
     .group = 2,
     .one_cpu_threads = 2,
-    .prepare = prepare_steady,
+    .prepare = channels_prepare,
     .check = channels_check,
-    .sides = {{"glibc", LIB_GLIBC, run_steady},
-              {"nsync", LIB_NSYNC, run_steady},
-              {"lull-cond", LIB_LULL, run_steady}},
+    .sides = {{"glibc", LIB_GLIBC, run_steady, NULL},
+              {"nsync", LIB_NSYNC, run_steady, NULL},
+              {"lull-cond", LIB_LULL, run_steady, NULL}},
     .targets = {{2, 2, "lull-cond", METRIC_TIME, "best", 0}},
 };
 
@@ -81,8 +68,8 @@ const struct workload uneven_workload = {
     .one_cpu_threads = 2,
     .prepare = channels_prepare,
     .check = channels_check,
-    .sides = {{"glibc", LIB_GLIBC, run_uneven},
-              {"nsync", LIB_NSYNC, run_uneven},
-              {"lull-cond", LIB_LULL, run_uneven}},
+    .sides = {{"glibc", LIB_GLIBC, run_uneven, NULL},
+              {"nsync", LIB_NSYNC, run_uneven, NULL},
+              {"lull-cond", LIB_LULL, run_uneven, NULL}},
     .targets = {{2, 2, "lull-cond", METRIC_TIME, "best", 0}},
 };

@@ -35,7 +35,7 @@ const struct workload synch2_workload = {
     .operation = "enter, add and leave",
     .max_threads = 2,
     .check = check,
-    .sides = {{"lull-mutex", LIB_LULL, run_mutex}, {"lull-synch2", LIB_LULL, run_synch2}},
+    .sides = {{"lull-mutex", LIB_LULL, run_mutex, NULL}, {"lull-synch2", LIB_LULL, run_synch2, NULL}},
     .targets = {{1, 1, "lull-synch2", METRIC_TIME, "lull-mutex", 0},
                 {2, 2, "lull-synch2", METRIC_TIME, "lull-mutex", 0},
                 {2, 1, "lull-synch2", METRIC_TIME, "lull-mutex", 0}},

@@ -81,9 +81,9 @@ const struct workload timers_workload = {
     .judged_by = METRIC_P50,
     .prepare = prepare,
     .check = check,
-    .sides = {{"futex", LIB_NONE, run_futex},
-              {"lull-delay-queue", LIB_LULL, run_queue},
-              {"lull-executor", LIB_LULL, run_executor}},
+    .sides = {{"futex", LIB_NONE, run_futex, NULL},
+              {"lull-delay-queue", LIB_LULL, run_queue, NULL},
+              {"lull-executor", LIB_LULL, run_executor, NULL}},
     .targets = {{1, 1, "lull-delay-queue", METRIC_P50, "futex", 1.1},
                 {1, 1, "lull-executor", METRIC_P50, "futex", 1.1}},
 };

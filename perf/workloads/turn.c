@@ -75,8 +75,9 @@ const struct workload turn_workload = {
     .min_threads = 2,
     .one_cpu_threads = 8,
     .check = check,
-    .sides = {{"glibc", LIB_GLIBC, run_broadcasting},
-              {"nsync", LIB_NSYNC, run_nsync},
-              {"lull-monitor", LIB_LULL, run_monitor}},
-    .targets = {{64, 0, "lull-monitor", METRIC_TIME, "nsync", 0.9}},
+    .sides = {{"glibc", LIB_GLIBC, run_broadcasting, NULL},
+              {"nsync", LIB_NSYNC, run_nsync, NULL},
+              {"lull-monitor", LIB_LULL, run_monitor, NULL}},
+    .targets = {{64, ALL_CPUS, "lull-monitor", METRIC_TIME, "nsync", 0.9}},
+    .headlines = {{64, ALL_CPUS, "lull-monitor", "Monitor, a turn round 64 threads"}},
 };

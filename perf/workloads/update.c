@@ -69,10 +69,10 @@ const struct workload update_workload = {
     .check = checksums_count_operations,
     .sides =
         {
-            {"atomic-add", LIB_NONE, run_atomic_add},
-            {"glibc", LIB_GLIBC, run_glibc},
-            {"lull-flag2", LIB_LULL, run_flag2},
-            {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor},
+            {"atomic-add", LIB_NONE, run_atomic_add, NULL},
+            {"glibc", LIB_GLIBC, run_glibc, NULL},
+            {"lull-flag2", LIB_LULL, run_flag2, NULL},
+            {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor, NULL},
         },
     .targets =
         {

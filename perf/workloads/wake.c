@@ -57,12 +57,12 @@ const struct workload wake_workload = {
     .check = channels_check,
     .sides =
         {
-            {"glibc", LIB_GLIBC, run_cond},
-            {"nsync", LIB_NSYNC, run_cond},
-            {"lull-flag2", LIB_LULL, run_flag2},
-            {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor},
-            {"lull-cond", LIB_LULL, run_cond},
-            {"lull-preload", LIB_PRELOAD, run_cond},
+            {"glibc", LIB_GLIBC, run_cond, NULL},
+            {"nsync", LIB_NSYNC, run_cond, NULL},
+            {"lull-flag2", LIB_LULL, run_flag2, NULL},
+            {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor, NULL},
+            {"lull-cond", LIB_LULL, run_cond, NULL},
+            {"lull-preload", LIB_PRELOAD, run_cond, NULL},
         },
     .targets =
         {

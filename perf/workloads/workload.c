@@ -5,22 +5,37 @@
 #include <stdlib.h>
 #include <string.h>
 
-extern const struct workload round_trip_workload, wake_workload, update_workload, uncontended_workload,
-    mutex_workload, mutex_work_workload, read_lock_workload, read_write_workload, read_work_workload,
-    barrier_workload, queue_workload, turn_workload, pool_workload, broadcast_workload, service_workload,
-    uneven_workload, pipeline_workload, synch2_workload, timers_workload, rcu_read_workload,
-    rcu_synchronize_workload, rcu_concurrent_workload, rcu_retire_workload, rcu_table_workload;
+extern const struct workload round_trip_workload, signal_trip_workload, steady_workload, bursts_workload,
+    wake_workload, update_workload, uncontended_workload, mutex_workload, mutex_short_workload,
+    mutex_work_workload, mutex_long_workload, read_lock_workload, read_write_workload, read_work_workload,
+    rare_writes_workload, writer_wait_workload, read_mostly_workload, read_mostly_writes_workload,
+    barrier_workload, barrier_work_workload, collision_workload, sleepers_workload, queue_workload,
+    turn_workload, pool_workload, broadcast_workload, service_workload, uneven_workload, pipeline_workload,
+    synch2_workload, timers_workload, rcu_read_workload, rcu_synchronize_workload, rcu_concurrent_workload,
+    rcu_retire_workload, rcu_table_workload;
 
 const struct workload *const workloads[] = {&round_trip_workload,
+                                            &signal_trip_workload,
+                                            &steady_workload,
+                                            &bursts_workload,
                                             &wake_workload,
                                             &update_workload,
                                             &uncontended_workload,
                                             &mutex_workload,
+                                            &mutex_short_workload,
                                             &mutex_work_workload,
+                                            &mutex_long_workload,
                                             &read_lock_workload,
                                             &read_write_workload,
                                             &read_work_workload,
+                                            &rare_writes_workload,
+                                            &writer_wait_workload,
+                                            &read_mostly_workload,
+                                            &read_mostly_writes_workload,
                                             &barrier_workload,
+                                            &barrier_work_workload,
+                                            &collision_workload,
+                                            &sleepers_workload,
                                             &queue_workload,
                                             &turn_workload,
                                             &pool_workload,
@@ -37,8 +52,24 @@ const struct workload *const workloads[] = {&round_trip_workload,
                                             &rcu_table_workload,
                                             NULL};
 
+const struct workload *sample_workload;
+const struct side *sample_side;
 int64_t sample_gap_ns;
+double sample_steps_per_ns;
 OWN_LINES _Atomic enum phase sample_phase;
+
+double measure_steps_per_ns(void)
+{
+    enum { TRIES = 50, STEPS = 20000 };
+    double best = 0;
+    for (int i = 0; i < TRIES; i++) {
+        lull_time start = lull_now();
+        (void)compute(0, STEPS);
+        double rate = STEPS / (double)(lull_now() - start);
+        best = rate > best ? rate : best;
+    }
+    return best;
+}
 
 int64_t clock_ns(clockid_t clock)
 {
