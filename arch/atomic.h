@@ -32,6 +32,13 @@ LULL_ARCH_INLINE void lull_arch_fence(lull_order order)
     lull_port_fence(order);
 }
 
+/* For a word that is about to be loaded and then changed. It fetches the cache line once, for writing, where
+ * the load alone would fetch it to read and the change again. Never faults. */
+LULL_ARCH_INLINE void lull_arch_prefetch_write(const void *address)
+{
+    lull_port_prefetch_write(address);
+}
+
 LULL_ARCH_INLINE uint32_t lull_arch_load32(const uint32_t *word, lull_order order)
 {
     uint32_t value = lull_port_load32(word, order);

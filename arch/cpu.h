@@ -2,7 +2,6 @@
  *
  *   LULL_ARCH_MAX_PAGE        the largest page size that its kernels use
  *   lull_arch_pause           the hint for one turn of a spin loop
- *   lull_arch_prefetch_write  starts fetching a line for writing; never faults
  *   lull_arch_ticks           a constant-rate counter, unordered with memory accesses
  *   lull_arch_tick_rate       its ticks per second, or 0 if the CPU does not say
  *   lull_arch_knows_cpu       whether the next one works; may be slow

@@ -23,15 +23,9 @@ uint32_t lull_thread_cpu(void)
     return cpu;
 }
 
-bool lull_thread_is_pinned(void)
+void lull_thread_yield(void)
 {
-    enum { MASK_WORDS = 16 };
-    uint64_t mask[MASK_WORDS] = {0};
-    long bytes = lull_arch_syscall(SYS_sched_getaffinity, 0, sizeof mask, (long)mask, 0, 0, 0);
-    int cpus = 0; /* or any number above 1 */
-    for (long i = 0; i < bytes / (long)sizeof *mask; i++)
-        cpus += (mask[i] != 0) + ((mask[i] & (mask[i] - 1)) != 0);
-    return cpus == 1;
+    (void)lull_arch_syscall(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
 }
 
 bool lull_thread_has_exited(uint32_t process, uint32_t thread)

@@ -13,8 +13,8 @@ uint32_t lull_first_thread_id(void);
 /* The CPU that the calling thread was on a moment ago, or 0 if the kernel does not say. */
 uint32_t lull_thread_cpu(void);
 
-/* Whether the calling thread may run on just one CPU. False if the kernel does not say. */
-bool lull_thread_is_pinned(void);
+/* Lets another thread that is waiting for this CPU run. Does nothing if the kernel refuses. */
+void lull_thread_yield(void);
 
 /* True only if it surely has. An id that a later thread has reused counts as alive. */
 bool lull_thread_has_exited(uint32_t process, uint32_t thread);

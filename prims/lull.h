@@ -36,6 +36,7 @@
 #include "locks/cond.h"
 #include "locks/monitor.h"
 #include "locks/mutex.h"
+#include "locks/read_mostly.h"
 #include "locks/rwlock.h"
 #include "locks/semaphore.h"
 #include "locks/synch2.h"

@@ -28,9 +28,10 @@ check = @for name in $(1); do echo "check $$name"; \
 
 test: ## run the tests, in under 3 minutes
 	@$(NEED) $(TEST_PACKAGES)
-	@$(SUBMAKE) run-checks $(BUILD)/lull-sim $(BUILD)/lull-test
+	@$(SUBMAKE) run-checks $(BUILD)/lull-sim $(BUILD)/lull-model $(BUILD)/lull-test
 	$(call check,simulator conformance)
 	$(LIMIT) $(BUILD)/lull-sim --jobs $(JOBS)
+	$(LIMIT) $(BUILD)/lull-model >/dev/null
 	@$(SUBMAKE) run-criterion
 
 run-criterion: $(BUILD)/lull-test

@@ -31,6 +31,11 @@
 #include "llsc.h"
 #endif
 
+LULL_ARCH_INLINE void lull_port_prefetch_write(const void *address)
+{
+    __asm__ volatile("prfm pstl1keep, [%0]" : : "r"(address));
+}
+
 LULL_ARCH_INLINE void lull_port_fence(lull_order order)
 {
     if (order == LULL_ORDER_ACQUIRE)

@@ -12,11 +12,6 @@ LULL_ARCH_INLINE void lull_arch_pause(void)
     __asm__ volatile("isb" ::: "memory");
 }
 
-LULL_ARCH_INLINE void lull_arch_prefetch_write(const void *address)
-{
-    __asm__ volatile("prfm pstl1keep, [%0]" : : "r"(address));
-}
-
 LULL_ARCH_INLINE uint64_t lull_arch_ticks(void)
 {
     uint64_t ticks;

@@ -30,6 +30,11 @@ LULL_ARCH_INLINE void lull_port_fence(lull_order order)
         __sync_synchronize();
 }
 
+LULL_ARCH_INLINE void lull_port_prefetch_write(const void *address)
+{
+    __builtin_prefetch(address, 1);
+}
+
 LULL_ARCH_INLINE uint32_t lull_port_load32(const uint32_t *word, lull_order order)
 {
     return __atomic_load_n(word, lull_port_builtin_order(order));

@@ -5,6 +5,11 @@
 
 #include "../order.h"
 
+LULL_ARCH_INLINE void lull_port_prefetch_write(const void *address)
+{
+    __asm__ volatile("prefetchw (%0)" : : "r"(address));
+}
+
 LULL_ARCH_INLINE void lull_port_fence(lull_order order)
 {
     if (order == LULL_ORDER_SEQ_CST) /* cheaper than mfence, and as strong on ordinary memory */

@@ -11,11 +11,6 @@ LULL_ARCH_INLINE void lull_arch_pause(void)
     __asm__ volatile("pause" ::: "memory");
 }
 
-LULL_ARCH_INLINE void lull_arch_prefetch_write(const void *address)
-{
-    __asm__ volatile("prefetchw (%0)" : : "r"(address));
-}
-
 LULL_ARCH_INLINE uint64_t lull_arch_ticks(void)
 {
     uint32_t low;

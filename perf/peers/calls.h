@@ -34,7 +34,7 @@ struct barrier_calls {
 };
 
 extern const struct lock_calls glibc_mutex, glibc_adaptive_mutex, glibc_rwlock, glibc_writer_first_rwlock,
-    nsync_lock, own_mutex, own_rwlock;
+    nsync_lock, own_mutex, own_rwlock, own_read_mostly;
 extern const struct signal_calls glibc_semaphore, own_flag2, own_semaphore, own_auto_event, own_cond;
 extern const struct barrier_calls glibc_barrier, own_barrier;
 

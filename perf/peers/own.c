@@ -37,6 +37,29 @@ static void read_unlock(void *rwlock)
 
 const struct lock_calls own_rwlock = {NULL, write_lock, write_unlock, read_lock, read_unlock, NULL, NULL};
 
+static void write_lock_mostly(void *lock)
+{
+    lull_read_mostly_write_lock(lock);
+}
+
+static void write_unlock_mostly(void *lock)
+{
+    lull_read_mostly_write_unlock(lock);
+}
+
+static void read_lock_mostly(void *lock)
+{
+    lull_read_mostly_read_lock(lock);
+}
+
+static void read_unlock_mostly(void *lock)
+{
+    lull_read_mostly_read_unlock(lock);
+}
+
+const struct lock_calls own_read_mostly = {
+    NULL, write_lock_mostly, write_unlock_mostly, read_lock_mostly, read_unlock_mostly, NULL, NULL};
+
 static void set_flag(void *flag)
 {
     lull_flag2_set(flag, true);

@@ -64,7 +64,7 @@ const struct workload barrier_workload = {
     .check = check,
     .sides = BARRIERS,
     .targets = {{2, 2, "lull-barrier", METRIC_TIME, "glibc", 0.1},
-                {8, ALL_CPUS, "lull-barrier", METRIC_TIME, "std", 1.2}},
+                {8, UNPINNED, "lull-barrier", METRIC_TIME, "std", 1.2}},
 };
 
 const struct workload barrier_work_workload = {
@@ -76,8 +76,8 @@ const struct workload barrier_work_workload = {
     .check = check,
     .sides = BARRIERS,
     .targets = {{2, 2, "lull-barrier", METRIC_TIME, "best", 0},
-                {8, ALL_CPUS, "lull-barrier", METRIC_TIME, "std", 1.2},
-                {8, UNPINNED, "lull-barrier", METRIC_TIME, "std", 0}},
+                {8, UNPINNED, "lull-barrier", METRIC_TIME, "std", 1.2},
+                {8, 2, "lull-barrier", METRIC_TIME, "std", 1.2}},
     .headlines = {{2, 2, "lull-barrier", "Barrier, 2 threads"},
-                  {8, ALL_CPUS, "lull-barrier", "Barrier, 8 threads"}},
+                  {8, UNPINNED, "lull-barrier", "Barrier, 8 threads"}},
 };

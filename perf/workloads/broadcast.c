@@ -68,5 +68,5 @@ const struct workload broadcast_workload = {
             {"lull-cond", LIB_LULL, run, NULL},
             {"lull-preload", LIB_PRELOAD, run, NULL},
         },
-    .targets = {{64, ALL_CPUS, "lull-cond", METRIC_TIME, "best", 0}},
+    .targets = {{64, UNPINNED, "lull-cond", METRIC_TIME, "best", 0}},
 };

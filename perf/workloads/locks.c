@@ -126,10 +126,10 @@ const struct workload mutex_short_workload = {
     .check = check,
     .sides = MUTEXES,
     .targets = {{2, 2, "lull-mutex", METRIC_P99, "best", 1.25},
-                {8, ALL_CPUS, "lull-mutex", METRIC_TIME, "best", 1.05},
-                {8, ALL_CPUS, "lull-mutex", METRIC_MAX, "best", 1.0}},
+                {8, UNPINNED, "lull-mutex", METRIC_TIME, "best", 1.05},
+                {8, UNPINNED, "lull-mutex", METRIC_MAX, "best", 1.0}},
     .headlines = {{2, 2, "lull-mutex", "Mutex held 50 ns, 2 threads"},
-                  {8, ALL_CPUS, "lull-mutex", "Mutex held 50 ns, 8 threads"}},
+                  {8, UNPINNED, "lull-mutex", "Mutex held 50 ns, 8 threads"}},
 };
 
 const struct workload mutex_work_workload = {
@@ -141,7 +141,7 @@ const struct workload mutex_work_workload = {
     .prepare = prepare,
     .check = check,
     .sides = MUTEXES,
-    .targets = {{8, ALL_CPUS, "lull-mutex", METRIC_TIME, "best", 0}},
+    .targets = {{8, UNPINNED, "lull-mutex", METRIC_TIME, "best", 0}},
 };
 
 const struct workload mutex_long_workload = {
@@ -155,9 +155,9 @@ const struct workload mutex_long_workload = {
     .sides = MUTEXES,
     .targets = {{2, 2, "lull-mutex", METRIC_P99, "best", 1.25},
                 {2, 2, "lull-mutex", METRIC_TIME, "best", 1.05},
-                {8, ALL_CPUS, "lull-mutex", METRIC_MAX, "best", 1.0}},
+                {8, UNPINNED, "lull-mutex", METRIC_MAX, "best", 1.0}},
     .headlines = {{2, 2, "lull-mutex", "Mutex held 1 us, 2 threads"},
-                  {8, ALL_CPUS, "lull-mutex", "Mutex held 1 us, 8 threads"}},
+                  {8, UNPINNED, "lull-mutex", "Mutex held 1 us, 8 threads"}},
 };
 
 const struct workload read_work_workload = {
@@ -169,7 +169,7 @@ const struct workload read_work_workload = {
     .prepare = prepare,
     .check = check,
     .sides = {RWLOCKS(run_mixed)},
-    .targets = {{8, ALL_CPUS, "lull-rwlock", METRIC_TIME, "best", 0}},
+    .targets = {{8, UNPINNED, "lull-rwlock", METRIC_TIME, "best", 0}},
 };
 
 const struct workload rare_writes_workload = {
@@ -195,8 +195,9 @@ const struct workload writer_wait_workload = {
     .slowness = 5,
     .prepare = prepare,
     .check = check,
-    .sides = {RWLOCKS(run_one_writer)},
-    .targets = {{33, UNPINNED, "lull-rwlock", METRIC_MEAN, "glibc-writers", 2.0}},
+    .sides = {RWLOCKS(run_one_writer), {"lull-read-mostly", LIB_LULL, run_one_writer, &own_read_mostly}},
+    .targets = {{33, UNPINNED, "lull-rwlock", METRIC_MEAN, "glibc-writers", 2.0},
+                {33, UNPINNED, "lull-read-mostly", METRIC_MEAN, "glibc-writers", 0}},
     .headlines = {{33, UNPINNED, "lull-rwlock", "The same, a writer among 32 readers"}},
 };
 
@@ -207,8 +208,11 @@ const struct workload read_mostly_workload = {
     .has_shares = true,
     .prepare = prepare,
     .check = check,
-    .sides = {RWLOCKS(run_mixed), {"ck-brlock", LIB_CK, run_mixed, &ck_big_reader_lock}},
-    .targets = {{2, 2, "lull-rwlock", METRIC_TIME, "ck-brlock", 0}},
+    .sides = {RWLOCKS(run_mixed),
+              {"ck-brlock", LIB_CK, run_mixed, &ck_big_reader_lock},
+              {"lull-read-mostly", LIB_LULL, run_mixed, &own_read_mostly}},
+    .targets = {{2, 2, "lull-read-mostly", METRIC_TIME, "ck-brlock", 1.05}},
+    .headlines = {{2, 2, "lull-read-mostly", "Read-mostly lock, 2 readers"}},
 };
 
 const struct workload read_mostly_writes_workload = {
@@ -219,6 +223,9 @@ const struct workload read_mostly_writes_workload = {
     .has_shares = true,
     .prepare = prepare,
     .check = check,
-    .sides = {RWLOCKS(run_mixed), {"ck-brlock", LIB_CK, run_mixed, &ck_big_reader_lock}},
-    .targets = {{2, 2, "lull-rwlock", METRIC_TIME, "best", 0}},
+    .sides = {RWLOCKS(run_mixed),
+              {"ck-brlock", LIB_CK, run_mixed, &ck_big_reader_lock},
+              {"lull-read-mostly", LIB_LULL, run_mixed, &own_read_mostly}},
+    .targets = {{2, 2, "lull-read-mostly", METRIC_TIME, "best", 0},
+                {2, 2, "lull-read-mostly", METRIC_P99, "best", 0}},
 };

@@ -85,5 +85,5 @@ const struct workload mutex_workload = {
             {"nsync", LIB_NSYNC, run_together, NULL},
             {"lull-mutex", LIB_LULL, run_together, NULL},
         },
-    .targets = {{8, ALL_CPUS, "lull-mutex", METRIC_TIME, "glibc", 1.0}},
+    .targets = {{8, UNPINNED, "lull-mutex", METRIC_TIME, "glibc", 1.0}},
 };

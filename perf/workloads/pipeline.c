@@ -70,5 +70,5 @@ const struct workload pipeline_workload = {
               {"nsync", LIB_NSYNC, run_rings, NULL},
               {"lull-queue", LIB_LULL, run_queues, NULL},
               {"lull-preload", LIB_PRELOAD, run_rings, NULL}},
-    .targets = {{4, ALL_CPUS, "lull-queue", METRIC_TIME, "best", 0}},
+    .targets = {{4, UNPINNED, "lull-queue", METRIC_TIME, "best", 0}},
 };

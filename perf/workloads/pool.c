@@ -73,5 +73,5 @@ const struct workload pool_workload = {
             {"lull-cond", LIB_LULL, run, NULL},
             {"lull-preload", LIB_PRELOAD, run, NULL},
         },
-    .targets = {{8, ALL_CPUS, "lull-cond", METRIC_TIME, "best", 0}},
+    .targets = {{8, UNPINNED, "lull-cond", METRIC_TIME, "best", 0}},
 };

@@ -69,7 +69,7 @@ const struct workload queue_workload = {
     .targets =
         {
             {2, ALL_CPUS, "lull-queue", METRIC_TIME, "best", 0.25},
-            {8, ALL_CPUS, "lull-queue", METRIC_TIME, "best", 0.25},
+            {8, UNPINNED, "lull-queue", METRIC_TIME, "best", 0.25},
         },
-    .headlines = {{8, ALL_CPUS, "lull-queue", "Bounded queue, 4 to 4"}},
+    .headlines = {{8, UNPINNED, "lull-queue", "Bounded queue, 4 to 4"}},
 };

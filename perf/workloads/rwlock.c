@@ -81,5 +81,5 @@ const struct workload read_write_workload = {
     .sides = {{"glibc", LIB_GLIBC, run_mixed, NULL},
               {"nsync", LIB_NSYNC, run_mixed, NULL},
               {"lull-rwlock", LIB_LULL, run_mixed, NULL}},
-    .targets = {{8, ALL_CPUS, "lull-rwlock", METRIC_TIME, "best", 0}},
+    .targets = {{8, UNPINNED, "lull-rwlock", METRIC_TIME, "best", 0}},
 };

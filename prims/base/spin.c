@@ -1,4 +1,5 @@
-/* The spin setting: one word, written at start-up from LULL_SPIN and later by lull_spin_set. */
+/* The spin settings: one word for the process, written at start-up from LULL_SPIN and later by lull_spin_set,
+ * and one for each thread. */
 #include "spin_setting.h"
 
 #include "../../kernel_if/environment.h"
@@ -6,19 +7,33 @@
 
 enum { VALUE_BYTES = 32, MAX_DIGITS = 10, DECIMAL = 10, UNPARSABLE = -2 };
 
-uint64_t lull_spin_setting = (uint64_t)LULL_SPIN_ADAPTIVE;
+uint64_t lull_process_spin = (uint64_t)LULL_SPIN_ADAPTIVE;
+LULL_IMPL_THREAD_LOCAL int64_t lull_thread_spin;
 
 int lull_spin_set(int64_t budget)
 {
     if (budget < LULL_SPIN_ADAPTIVE || budget > LULL_SPIN_MAX)
         return EINVAL;
-    lull_arch_store64(&lull_spin_setting, (uint64_t)budget, LULL_ORDER_RELAXED);
+    lull_arch_store64(&lull_process_spin, (uint64_t)budget, LULL_ORDER_RELAXED);
     return 0;
 }
 
 int64_t lull_spin_get(void)
 {
-    return (int64_t)lull_arch_load64(&lull_spin_setting, LULL_ORDER_RELAXED);
+    return (int64_t)lull_arch_load64(&lull_process_spin, LULL_ORDER_RELAXED);
+}
+
+int lull_spin_set_for_thread(int64_t budget)
+{
+    if (budget < LULL_SPIN_INHERIT || budget > LULL_SPIN_MAX)
+        return EINVAL;
+    lull_thread_spin = budget - LULL_SPIN_INHERIT;
+    return 0;
+}
+
+int64_t lull_spin_get_for_thread(void)
+{
+    return lull_thread_spin + LULL_SPIN_INHERIT;
 }
 
 static bool same_text(const char *a, const char *b)

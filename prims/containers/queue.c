@@ -123,16 +123,20 @@ static bool could_pop(void *context)
 __attribute__((noinline)) static int wait_to_push(ring *self, const void *item, lull_time deadline)
 {
     struct wait wait = {.ring = self, .from = item};
-    int result = lull_watch_until(&self->tail, (lull_watch_condition){attempt_push, could_push, true}, &wait,
-                                  lull_deadline_at(deadline));
+    int result = lull_watch_until(
+        &self->tail,
+        (lull_watch_condition){.attempt = attempt_push, .is_promising = could_push, .passes_on = true}, &wait,
+        lull_deadline_at(deadline));
     return result != 0 ? result : wait.result;
 }
 
 __attribute__((noinline)) static int wait_to_pop(ring *self, void *item, lull_time deadline)
 {
     struct wait wait = {.ring = self, .to = item};
-    int result = lull_watch_until(&self->head, (lull_watch_condition){attempt_pop, could_pop, true}, &wait,
-                                  lull_deadline_at(deadline));
+    int result = lull_watch_until(
+        &self->head,
+        (lull_watch_condition){.attempt = attempt_pop, .is_promising = could_pop, .passes_on = true}, &wait,
+        lull_deadline_at(deadline));
     return result != 0 ? result : wait.result;
 }
 

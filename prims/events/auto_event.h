@@ -1,6 +1,7 @@
 /** @file
  * The auto event: each set lets one wait through. A set goes to the oldest blocked waiter, so two sets
- * release two. With nobody blocked it is kept for the next wait, and further sets merge with it. */
+ * release two. With nobody blocked it is kept for the next wait, and further sets merge with it. A thread is
+ * not blocked yet while it first spins, which is for 50 microseconds at most, unless it is preempted then. */
 #ifndef LULL_EVENTS_AUTO_EVENT_H
 #define LULL_EVENTS_AUTO_EVENT_H
 

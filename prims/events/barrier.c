@@ -1,11 +1,16 @@
-/* `arrived` is the size of the barrier's crowd. The wait queue's lock guards it and gathers the
- * parties' writes for the last one. Rounds need no number, because the last party releases the crowd under
- * that lock. `generation` is the fork generation to which the count belongs. */
+/* The parties meet in the barrier's crowd, which takes no lock and only reads the barrier.
+ *
+ * If no crowd is to be had they stand in the wait queue instead, and `arrived` counts them under its lock. It
+ * means nothing while the queue is empty, as in a fork child. A crowd is borrowed only while the queue is
+ * empty, and the queue is joined only while there is no crowd, so a round is never split between the two. */
 #include "barrier.h"
 
 #include "../../kernel_if/report.h"
 #include "../park/crowd.h"
-#include "../park/fork.h"
+#include "gathering.h"
+
+/* An arrival's results besides ETIMEDOUT and EBUSY. */
+enum { CAME_EARLY = 0, CAME_LAST = -1 };
 
 int lull_barrier_init(lull_barrier *barrier, unsigned parties)
 {
@@ -15,21 +20,10 @@ int lull_barrier_init(lull_barrier *barrier, unsigned parties)
     return 0;
 }
 
-/* Returns null if this party has completed the round, and otherwise the locked queue. */
-static lull_waitq *complete_or_lock(lull_barrier *barrier, const char *call)
+/* Not its address. An event or latch that had that may be freed before its crowd is released. */
+static const void *crowd_name(const lull_barrier *barrier)
 {
-    uint32_t generation = lull_fork_generation();
-    lull_arch_prefetch_write(barrier);
-    lull_waitq *queue = lull_crowd_lock(barrier);
-    if (barrier->impl_parties == 0)
-        lull_report_fatal(call, "the barrier is not initialised");
-    if (barrier->impl_generation != generation)
-        *barrier = (lull_barrier){barrier->impl_parties, 0, generation};
-    if (barrier->impl_arrived + 1 < barrier->impl_parties)
-        return queue;
-    barrier->impl_arrived = 0;
-    lull_crowd_release(queue, barrier);
-    return NULL;
+    return (const char *)barrier + 1;
 }
 
 static void take_back_arrival(void *barrier)
@@ -37,36 +31,62 @@ static void take_back_arrival(void *barrier)
     ((lull_barrier *)barrier)->impl_arrived--;
 }
 
-static int arrive(lull_barrier *barrier, bool *last, lull_time deadline, const char *call)
+static int arrive_in_queue(lull_barrier *barrier, lull_waitq *queue, const lull_time *deadline)
 {
-    lull_waitq *queue = complete_or_lock(barrier, call);
-    if (queue != NULL) {
-        barrier->impl_arrived++;
-        if (lull_crowd_wait(queue, barrier, lull_deadline_at(deadline), take_back_arrival) != 0)
-            return ETIMEDOUT;
+    uint32_t earlier = queue->first != NULL ? barrier->impl_arrived : 0;
+    if (earlier + 1 == barrier->impl_parties) {
+        lull_gathering_release(queue, barrier);
+        return CAME_LAST;
     }
-    if (last != NULL)
-        *last = queue == NULL;
-    return 0;
+    if (deadline == NULL) {
+        lull_waitq_unlock(queue);
+        return EBUSY;
+    }
+    barrier->impl_arrived = earlier + 1;
+    return lull_gathering_wait_in_queue(queue, barrier, lull_deadline_at(*deadline), take_back_arrival);
+}
+
+/* With a null deadline it arrives only as the last. */
+static int arrive(lull_barrier *barrier, const lull_time *deadline, const char *call)
+{
+    if (barrier->impl_parties == 0)
+        lull_report_fatal(call, "the barrier is not initialised");
+    lull_crowd_place place;
+    lull_crowd_arrival arrival;
+    while ((arrival = lull_crowd_arrive(crowd_name(barrier), barrier->impl_parties - 1, deadline != NULL,
+                                        &place)) == LULL_CROWD_MISSING) {
+        lull_waitq *queue = lull_gathering_lock(barrier);
+        if (queue->first != NULL || !lull_crowd_borrow(queue, crowd_name(barrier)))
+            return arrive_in_queue(barrier, queue, deadline);
+        lull_waitq_unlock(queue);
+    }
+    if (arrival == LULL_CROWD_LAST) {
+        lull_crowd_release(place);
+        return CAME_LAST;
+    }
+    if (deadline == NULL)
+        return EBUSY;
+    return lull_crowd_await(place, barrier, lull_deadline_at(*deadline), true) || !lull_crowd_leave(place)
+               ? CAME_EARLY
+               : ETIMEDOUT;
 }
 
 bool lull_barrier_arrive(lull_barrier *barrier)
 {
-    bool last = false;
-    (void)arrive(barrier, &last, LULL_FOREVER, __func__);
-    return last;
+    return arrive(barrier, &(lull_time){LULL_FOREVER}, __func__) == CAME_LAST;
 }
 
 int lull_barrier_arrive_timed(lull_barrier *barrier, bool *last, lull_time deadline)
 {
-    return arrive(barrier, last, deadline, __func__);
+    int result = arrive(barrier, &deadline, __func__);
+    if (result == ETIMEDOUT)
+        return result;
+    if (last != NULL)
+        *last = result == CAME_LAST;
+    return 0;
 }
 
 int lull_barrier_arrive_try(lull_barrier *barrier)
 {
-    lull_waitq *queue = complete_or_lock(barrier, __func__);
-    if (queue == NULL)
-        return 0;
-    lull_waitq_unlock(queue);
-    return EBUSY;
+    return arrive(barrier, NULL, __func__) == CAME_LAST ? 0 : EBUSY;
 }

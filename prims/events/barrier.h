@@ -1,5 +1,7 @@
 /** @file
- * The barrier: it releases its parties together each time that all have arrived, and resets itself. */
+ * The barrier: it releases its parties together each time that all have arrived, and resets itself.
+ *
+ * Where the parties outnumber the CPUs, one that has arrived yields its CPU a few times before it sleeps. */
 #ifndef LULL_EVENTS_BARRIER_H
 #define LULL_EVENTS_BARRIER_H
 
@@ -10,7 +12,7 @@
 typedef struct lull_barrier {
     uint32_t impl_parties;
     uint32_t impl_arrived;
-    uint32_t impl_generation;
+    uint32_t impl_generation; /* unused; it keeps the size */
 } lull_barrier;
 
 /** Makes a barrier for `parties` threads. Returns 0, or EINVAL for 0. Never blocks, and orders no memory. */

@@ -1,25 +1,25 @@
 /* State word: CLEAR, SET, or AWAITED, which is clear and sends a set to the wait queue. AWAITED is entered
- * and left only under the queue's lock; in error it costs one visit. A waiter is released with its crowd, not
- * by the word, so it cannot miss a pulse. */
+ * and left only under the queue's lock; in error it costs one visit. A waiter is released with the others,
+ * not by the word, so it cannot miss a pulse. */
 #include "event.h"
 
-#include "../park/crowd.h"
+#include "gathering.h"
 
 void lull_impl_event_set(lull_event *event)
 {
-    lull_waitq *queue = lull_crowd_lock(event);
+    lull_waitq *queue = lull_gathering_lock(event);
     /* Release: pairs with lull_event_is_set and the acquire below. An exchange, so as to carry on what
      * earlier sets released. */
     (void)lull_arch_swap32(&event->impl_state, LULL_IMPL_EVENT_SET, LULL_ORDER_RELEASE);
-    lull_crowd_release(queue, event);
+    lull_gathering_release(queue, event);
 }
 
 int lull_impl_event_wait(lull_event *event, lull_time deadline)
 {
-    lull_waitq *queue = lull_crowd_lock(event);
+    lull_waitq *queue = lull_gathering_lock(event);
     if (lull_arch_cas32(&event->impl_state, LULL_IMPL_EVENT_CLEAR, LULL_IMPL_EVENT_AWAITED,
                         LULL_ORDER_ACQUIRE) != LULL_IMPL_EVENT_SET)
-        return lull_crowd_wait(queue, event, lull_deadline_at(deadline), NULL);
+        return lull_gathering_wait(queue, event, lull_deadline_at(deadline), NULL);
     lull_waitq_unlock(queue);
     return 0;
 }

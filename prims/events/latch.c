@@ -2,10 +2,10 @@
  * open. AWAITED is set, and cleared by the opening, only under the queue's lock.
  *
  * Every change acquires and releases, so the one that opens the latch has seen all arrivals, and publishes
- * them to lull_latch_wait_try and to the crowd. */
+ * them to lull_latch_wait_try and to the waiters. */
 #include "latch.h"
 
-#include "../park/crowd.h"
+#include "gathering.h"
 
 #define AWAITED (LULL_LATCH_MAX + 1)
 
@@ -40,7 +40,7 @@ static bool visit_queue(lull_latch *latch, lull_waitq *queue, uint32_t arrivals,
         uint32_t otherwise = (state - (visit & COUNTS ? arrivals : 0)) | (visit & WAITS ? AWAITED : 0);
         if (state == 0 || change_state(latch, state, opens ? 0 : otherwise)) {
             if (opens)
-                lull_crowd_release(queue, latch);
+                lull_gathering_release(queue, latch);
             return opens;
         }
     }
@@ -61,7 +61,7 @@ static bool arrive_quietly(lull_latch *latch, bool may_stay_shut)
 
 static bool arrive_without_waiting(lull_latch *latch, unsigned visit)
 {
-    lull_waitq *queue = lull_crowd_lock(latch);
+    lull_waitq *queue = lull_gathering_lock(latch);
     bool open = visit_queue(latch, queue, 1, visit);
     if (!open)
         lull_waitq_unlock(queue);
@@ -88,16 +88,16 @@ int lull_latch_arrive_timed(lull_latch *latch, lull_time deadline)
 {
     if (arrive_quietly(latch, false))
         return 0;
-    lull_waitq *queue = lull_crowd_lock(latch);
+    lull_waitq *queue = lull_gathering_lock(latch);
     return visit_queue(latch, queue, 1, COUNTS | WAITS)
                ? 0
-               : lull_crowd_wait(queue, latch, lull_deadline_at(deadline), take_back_arrival);
+               : lull_gathering_wait(queue, latch, lull_deadline_at(deadline), take_back_arrival);
 }
 
 int lull_impl_latch_wait(lull_latch *latch, lull_time deadline)
 {
-    lull_waitq *queue = lull_crowd_lock(latch);
+    lull_waitq *queue = lull_gathering_lock(latch);
     return visit_queue(latch, queue, 0, WAITS)
                ? 0
-               : lull_crowd_wait(queue, latch, lull_deadline_at(deadline), NULL);
+               : lull_gathering_wait(queue, latch, lull_deadline_at(deadline), NULL);
 }

@@ -21,7 +21,8 @@ int lull_foreign_relock(const lull_foreign_wait *wait)
         return result;
     lull_spinner spinner;
     lull_spinner_begin(&spinner, wait->lock, LULL_WAIT_LOCK, LULL_NO_DEADLINE);
-    while (result == EBUSY && lull_spinner_back_off(&spinner))
+    /* Each try takes the cache line from the holder, so they thin out as the wait goes on. */
+    while (result == EBUSY && lull_spinner_again_after(&spinner, (uint32_t)(spinner.spun / 2)))
         result = wait->calls->try_lock(wait->lock);
     if (result == EBUSY)
         result = wait->calls->lock(wait->lock);

@@ -7,7 +7,7 @@
  * waiter may free it. */
 #include "cond_queue.h"
 
-#include "../park/whereabouts.h"
+#include "../park/this_cpu.h"
 
 enum { DIRECT_WAKES = 4 };
 
@@ -24,7 +24,7 @@ static lull_cond_waiter *as_cond_waiter(lull_waiter *node)
 void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter)
 {
     lull_waitq *queue = lull_waitq_lock(key_of(cond));
-    lull_waitq_push_back(queue, &waiter->base.node, key_of(cond));
+    lull_waitq_push_back(queue, &waiter->base.node);
     /* Relaxed: a signaller that must see this has taken the mutex after the waiter's unlock. */
     lull_arch_store32(&cond->impl_has_waiters, 1, LULL_ORDER_RELAXED);
     lull_waitq_unlock(queue);
@@ -33,7 +33,7 @@ void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter)
 static void remove_waiter(lull_cond *cond, lull_waitq *queue, lull_waiter *node)
 {
     lull_waitq_remove(queue, node);
-    if (lull_waitq_find(queue->head, key_of(cond)) == NULL)
+    if (queue->first == NULL)
         lull_arch_store32(&cond->impl_has_waiters, 0, LULL_ORDER_RELEASE);
 }
 
@@ -50,12 +50,12 @@ uint32_t lull_cond_withdraw(lull_cond *cond, lull_cond_waiter *waiter)
 /* Wakes those that a broadcast has left for later: all, or those that went to sleep on this CPU. */
 static void wake_relayed(const lull_cond *cond, bool only_here)
 {
-    uint32_t cpu = lull_recent_cpu();
+    uint32_t cpu = lull_this_cpu();
     lull_waitq_key key = lull_waitq_key_of(cond, LULL_KEY_RELAY);
     lull_waiter_list woken = {0};
     lull_waitq *queue = lull_waitq_lock(key);
-    for (lull_waiter *node = lull_waitq_find(queue->head, key), *next; node != NULL; node = next) {
-        next = lull_waitq_find(node->next, key);
+    for (lull_waiter *node = queue->first, *next; node != NULL; node = next) {
+        next = node->next;
         if (!only_here || lull_parker_cpu(&node->parker) == cpu)
             lull_waitq_move(queue, node, &woken);
     }
@@ -92,7 +92,7 @@ static lull_waiter *choose_relays(const lull_cond *cond, lull_waiter *sleepers)
             lull_waiter_list_append(&relays, node);
             count++;
         } else {
-            lull_waitq_push_back(queue, node, key);
+            lull_waitq_push_back(queue, node);
         }
     }
     lull_waitq_unlock(queue);
@@ -133,7 +133,7 @@ static void deliver(const lull_cond *cond, lull_waiter *list)
 void lull_impl_cond_signal(lull_cond *cond)
 {
     lull_waitq *queue = lull_waitq_lock(key_of(cond));
-    lull_waiter *node = lull_waitq_find(queue->head, key_of(cond));
+    lull_waiter *node = queue->first;
     if (node != NULL) {
         as_cond_waiter(node)->signalled = true;
         remove_waiter(cond, queue, node);
@@ -145,7 +145,7 @@ void lull_impl_cond_signal(lull_cond *cond)
 void lull_impl_cond_broadcast(lull_cond *cond)
 {
     lull_waitq *queue = lull_waitq_lock(key_of(cond));
-    lull_waiter *list = lull_waitq_remove_all(queue, key_of(cond));
+    lull_waiter *list = lull_waitq_remove_all(queue);
     for (lull_waiter *node = list; node != NULL; node = node->next)
         as_cond_waiter(node)->signalled = true;
     if (list != NULL)

@@ -7,7 +7,6 @@
 #include "cond.h"
 #include "mutex_queue.h"
 
-/* One cache line, since a signaller reads all of it. */
 typedef struct lull_cond_waiter {
     _Alignas(LULL_ARCH_CACHE_LINE) lull_contender base;
     lull_mutex *mutex; /* null for a foreign lock */

@@ -7,6 +7,9 @@
  * enough at first. As trust grows a few neighbours are woken together, so that when many can go their
  * wake-ups overlap.
  *
+ * Neighbours that have the same predicate and argument form a run, and one false result skips it, so a pool
+ * of idle threads costs a scan no more than one does.
+ *
  * A waiter's `claim` decides between a waker and its deadline. A waker that wins unlinks it; otherwise it
  * unlinks itself once it has the mutex. The claim orders no memory. */
 #include "monitor_core.h"
@@ -14,7 +17,7 @@
 #include "../../kernel_if/report.h"
 #include "../park/contend.h"
 #include "../park/fork.h"
-#include "../park/patience.h"
+#include "../park/starvation.h"
 
 enum { UNCLAIMED, CHOSEN, GAVE_UP };
 enum { MAX_TOGETHER = 4, TRUST_PER_EXTRA = 8 };
@@ -23,24 +26,54 @@ enum { MAX_TOGETHER = 4, TRUST_PER_EXTRA = 8 };
 typedef struct lull_impl_monitor_waiter {
     _Alignas(LULL_ARCH_CACHE_LINE) struct lull_impl_monitor_waiter *next;
     struct lull_impl_monitor_waiter *previous;
+    struct lull_impl_monitor_waiter *other_end; /* in the first and the last of a run */
     lull_monitor_guard guard;
     lull_parker parker;
     uint32_t claim;
     bool starving;
+    bool begins_run;
+    bool ends_run;
 } waiter;
 
+static void mark_run(waiter *first, waiter *last)
+{
+    first->begins_run = last->ends_run = true;
+    first->other_end = last;
+    last->other_end = first;
+}
+
+/* `earlier` ends a run and `later` begins the next. Either may be null. */
+static void merge_if_alike(waiter *earlier, waiter *later)
+{
+    if (earlier == NULL || later == NULL || earlier->guard.holds != later->guard.holds ||
+        earlier->guard.arg != later->guard.arg)
+        return;
+    earlier->ends_run = later->begins_run = false;
+    mark_run(earlier->other_end, later->other_end);
+}
+
+/* Only at either end of the list. */
 static void link_between(lull_monitor *monitor, waiter *self, waiter *previous, waiter *next)
 {
     self->previous = previous;
     self->next = next;
     *(previous != NULL ? &previous->next : &monitor->impl_first) = self;
     *(next != NULL ? &next->previous : &monitor->impl_last) = self;
+    mark_run(self, self);
+    merge_if_alike(previous, self);
+    merge_if_alike(self, next);
 }
 
 static void unlink_waiter(lull_monitor *monitor, const waiter *self)
 {
     *(self->previous != NULL ? &self->previous->next : &monitor->impl_first) = self->next;
     *(self->next != NULL ? &self->next->previous : &monitor->impl_last) = self->previous;
+    if (self->begins_run && self->ends_run)
+        merge_if_alike(self->previous, self->next);
+    else if (self->begins_run)
+        mark_run(self->next, self->other_end);
+    else if (self->ends_run)
+        mark_run(self->other_end, self->previous);
 }
 
 static void forget_waiters_of_parent(lull_monitor *monitor)
@@ -68,12 +101,15 @@ static size_t choose_waiters(lull_monitor *monitor, const waiter *skipped, waite
          other = other->next) {
         if (count > 0 && (chosen[0]->starving || other->starving))
             break;
-        if (other != skipped && other->guard.holds(other->guard.arg) && try_claim(other, CHOSEN)) {
+        bool holds = other != skipped && other->guard.holds(other->guard.arg);
+        if (holds && try_claim(other, CHOSEN)) {
             unlink_waiter(monitor, other);
             monitor->impl_woken++;
             chosen[count++] = other;
-        } else if (count > 0) {
+        } else if (monitor->impl_woken > 0) { /* that one will scan the rest */
             break;
+        } else if (!holds && other->begins_run) {
+            other = other->other_end;
         }
     }
     return count;
@@ -129,9 +165,9 @@ int lull_monitor_await(lull_monitor *monitor, lull_monitor_guard guard, lull_tim
     if (guard.holds(guard.arg))
         return 0;
     forget_waiters_of_parent(monitor);
-    lull_patience patience = {0};
+    lull_starvation starvation = {0};
     for (bool defeated = false;; defeated = true) {
-        waiter self = {.guard = guard, .starving = defeated && lull_patience_lose(&patience)};
+        waiter self = {.guard = guard, .starving = defeated && lull_starvation_note_defeat(&starvation)};
         link_between(monitor, &self, defeated ? NULL : monitor->impl_last,
                      defeated ? monitor->impl_first : NULL);
         bool woken = step_outside(monitor, &self, lull_deadline_at(deadline));

@@ -6,6 +6,9 @@
  * the monitor guards: not on the time, the thread or thread-local data. It must change nothing, must not use
  * the monitor, and must return.
  *
+ * **Cost.** Leaving runs the waiters' predicates until one holds. Waiters in a row that have the same
+ * function and argument count as one.
+ *
  * **Fairness.** Leaving wakes the oldest waiter whose predicate holds, unless a woken one is on its way in
  * and will do that. So only a predicate that stays true is sure to be seen. A running thread may get in
  * first, so the waiter tests again; one that is woken in vain for a millisecond is then handed the monitor

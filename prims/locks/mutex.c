@@ -31,9 +31,11 @@ static bool try_claim(lull_mutex *mutex, uint32_t token)
     return lull_arch_cas32(&mutex->impl_state, FREE, claim, LULL_ORDER_ACQUIRE) == FREE;
 }
 
-static bool try_take(void *mutex, uint32_t token)
+static lull_poll poll(void *mutex, uint32_t token)
 {
-    return !lull_mutex_is_locked(mutex) && try_claim(mutex, token);
+    if (lull_mutex_is_locked(mutex))
+        return LULL_POLL_BUSY;
+    return try_claim(mutex, token) ? LULL_POLL_TAKEN : LULL_POLL_LOST;
 }
 
 /* Needs the queue's lock. Returns false if the mutex is free; otherwise its unlock will visit the queue. */
@@ -42,49 +44,43 @@ static bool mark_contended(lull_mutex *mutex)
     return lull_arch_cas32(&mutex->impl_state, HELD, CONTENDED, LULL_ORDER_RELAXED) != FREE;
 }
 
-/* A woken thread has to sleep again, so waking several at once does not pay. */
-static void disperse_group(lull_waitq *queue, lull_waitq_key key)
-{
-    lull_waiter *node = lull_waitq_find(queue->head, key);
-    for (; node != NULL && lull_contender_of(node)->in_group; node = lull_waitq_find(node->next, key))
-        lull_contender_of(node)->in_group = false;
-}
-
 static bool take_or_mark(void *mutex, lull_waitq *queue, uint32_t token)
 {
     while (!mark_contended(mutex)) {
         if (try_claim(mutex, token))
             return true;
     }
-    if (token != LULL_TOKEN_NONE)
-        disperse_group(queue, key_of(mutex));
+    /* A woken thread has to sleep again, so waking several at once does not pay just now. */
+    lull_waiter *next = token != LULL_TOKEN_NONE ? queue->first : NULL;
+    for (int count = 0; next != NULL && count < GROUP_WAKES; count++, next = next->next)
+        lull_contender_of(next)->in_group = false;
     return false;
 }
 
-static const lull_contest contest = {
-    .try_take = try_take, .take_or_mark = take_or_mark, .kind = LULL_WAIT_LOCK};
+static const lull_contend_rules rules = {
+    .poll = poll, .take_or_mark = take_or_mark, .wait_kind = LULL_WAIT_LOCK, .may_give_way = true};
 
 int lull_impl_mutex_lock(lull_mutex *mutex, lull_time deadline)
 {
-    return lull_contend(&contest, mutex, LULL_TOKEN_NONE, lull_deadline_at(deadline));
+    return lull_contend(&rules, mutex, LULL_TOKEN_NONE, lull_deadline_at(deadline));
 }
 
 void lull_mutex_resume(lull_mutex *mutex, uint32_t token)
 {
     /* A thread with LULL_TOKEN_WOKEN was never in the mutex's queue, and has no place there to keep. */
     if (token != LULL_TOKEN_OWNER && !try_claim(mutex, token))
-        (void)lull_contend(&contest, mutex, token == LULL_TOKEN_WOKEN ? LULL_TOKEN_NONE : token,
+        (void)lull_contend(&rules, mutex, token == LULL_TOKEN_WOKEN ? LULL_TOKEN_NONE : token,
                            LULL_NO_DEADLINE);
 }
 
 /* Removes and returns the waiters that an unlock wakes. The group from a broadcast is woken a few at a time,
  * so that its wake-ups overlap instead of each waiting for the last. */
-static lull_waiter *choose_waiters(lull_waitq *queue, lull_waitq_key key)
+static lull_waiter *choose_waiters(lull_waitq *queue)
 {
     lull_waiter_list chosen = {0};
-    lull_waiter *node = lull_waitq_find(queue->head, key);
+    lull_waiter *node = queue->first;
     for (int count = 0; node != NULL && count < GROUP_WAKES; count++) {
-        lull_waiter *next = lull_waitq_find(node->next, key);
+        lull_waiter *next = node->next;
         lull_waitq_move(queue, node, &chosen);
         bool together =
             next != NULL && lull_contender_of(node)->in_group && lull_contender_of(next)->in_group;
@@ -97,10 +93,9 @@ void lull_impl_mutex_unlock(lull_mutex *mutex)
 {
     if (!lull_mutex_is_locked(mutex))
         lull_report_fatal("lull_mutex_unlock", "the mutex is not locked");
-    lull_waitq_key key = key_of(mutex);
-    lull_waitq *queue = lull_waitq_lock(key);
-    lull_waiter *woken = choose_waiters(queue, key);
-    bool more = lull_waitq_find(queue->head, key) != NULL;
+    lull_waitq *queue = lull_waitq_lock(key_of(mutex));
+    lull_waiter *woken = choose_waiters(queue);
+    bool more = queue->first != NULL;
     uint32_t state = FREE;
     uint32_t token = more ? LULL_TOKEN_ON_DUTY : LULL_TOKEN_RETRY;
     if (woken != NULL && lull_contender_of(woken)->starving) {
@@ -120,15 +115,14 @@ void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list)
         lull_unpark(&list->parker, LULL_TOKEN_WOKEN);
         return;
     }
-    lull_waitq_key key = key_of(mutex);
-    lull_waitq *queue = lull_waitq_lock(key);
+    lull_waitq *queue = lull_waitq_lock(key_of(mutex));
     while (list != NULL) {
         lull_waiter *node = list;
         list = node->next;
         lull_contender_of(node)->in_group = is_group;
-        lull_waitq_push_back(queue, node, key);
+        lull_waitq_push_back(queue, node);
     }
-    lull_waiter *woken = mark_contended(mutex) ? NULL : choose_waiters(queue, key);
+    lull_waiter *woken = mark_contended(mutex) ? NULL : choose_waiters(queue);
     lull_waitq_unlock(queue);
     lull_waitq_unpark_all(woken, LULL_TOKEN_ON_DUTY);
 }

@@ -1,6 +1,6 @@
 /** @file
  * The read/write lock. A reader cannot upgrade, and may lock again only under LULL_RWLOCK_PREFER_READERS:
- * under the other policies a writer that queues in between deadlocks it. */
+ * under the other policies a writer that comes in between deadlocks it. */
 #ifndef LULL_LOCKS_RWLOCK_H
 #define LULL_LOCKS_RWLOCK_H
 
@@ -8,8 +8,9 @@
 
 /** Who goes first when readers and writers both wait. */
 typedef enum lull_rwlock_policy {
-    /** The default, which starves neither side. A queued writer stops new readers. Sleepers are woken oldest
-     * first, all readers together, and one that is woken in vain for a millisecond is handed the lock. */
+    /** The default, which starves neither side. A waiting writer stops new readers, and goes next once they
+     * have left. Sleepers are woken oldest first, all readers together, and one that is woken in vain for a
+     * millisecond is handed the lock. */
     LULL_RWLOCK_FAIR,
     /** Readers wait only for a writer that holds the lock, so overlapping readers can starve writers. */
     LULL_RWLOCK_PREFER_READERS,
@@ -33,6 +34,7 @@ enum {
     LULL_IMPL_RWLOCK_READER = 8
 };
 LULL_API bool lull_impl_rwlock_retake(lull_rwlock *lock, uint64_t hold, uint64_t obstacles);
+LULL_API int lull_impl_rwlock_read_lock_try(lull_rwlock *lock);
 LULL_API int lull_impl_rwlock_read_lock(lull_rwlock *lock, lull_time deadline);
 LULL_API int lull_impl_rwlock_write_lock(lull_rwlock *lock, lull_time deadline);
 LULL_API void lull_impl_rwlock_read_unlock(lull_rwlock *lock);
@@ -42,11 +44,18 @@ LULL_API void lull_impl_rwlock_write_unlock(lull_rwlock *lock);
  * starve a writer or outlive that thread in a fork child. The acquire pairs with the unlocks. */
 LULL_ARCH_INLINE bool lull_impl_rwlock_take(lull_rwlock *lock, uint64_t hold, uint64_t obstacles)
 {
+    lull_arch_prefetch_write(lock);
     uint64_t state = lull_arch_load64(&lock->impl_state, LULL_ORDER_RELAXED);
     return (state & obstacles) == 0 &&
            (LULL_IMPL_LIKELY(lull_arch_cas64(&lock->impl_state, state, state + hold, LULL_ORDER_ACQUIRE) ==
                              state) ||
             lull_impl_rwlock_retake(lock, hold, obstacles));
+}
+
+LULL_ARCH_INLINE bool lull_impl_rwlock_read_if_open(lull_rwlock *lock)
+{
+    return lull_impl_rwlock_take(lock, LULL_IMPL_RWLOCK_READER,
+                                 LULL_IMPL_RWLOCK_WRITER | LULL_IMPL_RWLOCK_CLOSED);
 }
 
 /** Makes a free lock with this policy. Returns 0, or EINVAL for an unknown policy. Never blocks, and orders
@@ -57,17 +66,14 @@ LULL_API int lull_rwlock_init(lull_rwlock *lock, lull_rwlock_policy policy);
  * from the last write unlock. */
 LULL_INLINE int lull_rwlock_read_lock_try(lull_rwlock *lock) LULL_IMPL_SHARES_ON_0(lock)
 {
-    return lull_impl_rwlock_take(lock, LULL_IMPL_RWLOCK_READER,
-                                 LULL_IMPL_RWLOCK_WRITER | LULL_IMPL_RWLOCK_CLOSED)
-               ? 0
-               : EBUSY;
+    return lull_impl_rwlock_read_if_open(lock) ? 0 : lull_impl_rwlock_read_lock_try(lock);
 }
 
 /** Blocks until it has a read lock, or until `deadline`. Returns 0 or ETIMEDOUT. On success, acquires from
  * the last write unlock. */
 LULL_INLINE int lull_rwlock_read_lock_timed(lull_rwlock *lock, lull_time deadline) LULL_IMPL_SHARES_ON_0(lock)
 {
-    return lull_rwlock_read_lock_try(lock) == 0 ? 0 : lull_impl_rwlock_read_lock(lock, deadline);
+    return lull_impl_rwlock_read_if_open(lock) ? 0 : lull_impl_rwlock_read_lock(lock, deadline);
 }
 
 /** Blocks until it has a read lock. Never fails. Acquires from the last write unlock. */
@@ -80,16 +86,13 @@ LULL_INLINE void lull_rwlock_read_lock(lull_rwlock *lock) LULL_IMPL_SHARES(lock)
  * next writer. */
 LULL_INLINE void lull_rwlock_read_unlock(lull_rwlock *lock) LULL_IMPL_UNSHARES(lock)
 {
+    lull_arch_prefetch_write(lock);
+    uint64_t state = lull_arch_load64(&lock->impl_state, LULL_ORDER_RELAXED);
     /* Any reader but the last may leave waiters behind. */
-    for (uint64_t state = lull_arch_load64(&lock->impl_state, LULL_ORDER_RELAXED);
-         state == LULL_IMPL_RWLOCK_READER || state / LULL_IMPL_RWLOCK_READER > 1;) {
-        uint64_t seen =
-            lull_arch_cas64(&lock->impl_state, state, state - LULL_IMPL_RWLOCK_READER, LULL_ORDER_RELEASE);
-        if (LULL_IMPL_LIKELY(seen == state))
-            return;
-        state = seen;
-    }
-    lull_impl_rwlock_read_unlock(lock);
+    if (LULL_IMPL_UNLIKELY((state != LULL_IMPL_RWLOCK_READER && state / LULL_IMPL_RWLOCK_READER <= 1) ||
+                           lull_arch_cas64(&lock->impl_state, state, state - LULL_IMPL_RWLOCK_READER,
+                                           LULL_ORDER_RELEASE) != state))
+        lull_impl_rwlock_read_unlock(lock);
 }
 
 /** Takes the write lock if nobody holds the lock. Returns 0 or EBUSY, and never blocks. On success, acquires

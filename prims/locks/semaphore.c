@@ -12,19 +12,22 @@
 
 #define WAITERS (LULL_SEMAPHORE_MAX + 1)
 
-static bool try_take(void *semaphore, uint32_t token)
+static lull_poll poll(void *semaphore, uint32_t token)
 {
     (void)token;
-    return lull_semaphore_acquire_try(semaphore) == 0;
+    if (lull_semaphore_get(semaphore) == 0)
+        return LULL_POLL_BUSY;
+    return lull_semaphore_acquire_try(semaphore) == 0 ? LULL_POLL_TAKEN : LULL_POLL_LOST;
 }
 
 static bool take_or_mark(void *object, lull_waitq *queue, uint32_t token)
 {
     (void)queue;
+    (void)token;
     lull_semaphore *semaphore = object;
     while ((lull_arch_cas32(&semaphore->impl_state, 0, WAITERS, LULL_ORDER_RELAXED) & LULL_SEMAPHORE_MAX) !=
            0) {
-        if (try_take(semaphore, token))
+        if (lull_semaphore_acquire_try(semaphore) == 0)
             return true;
     }
     return false;
@@ -32,9 +35,9 @@ static bool take_or_mark(void *object, lull_waitq *queue, uint32_t token)
 
 int lull_impl_semaphore_acquire(lull_semaphore *semaphore, lull_time deadline)
 {
-    static const lull_contest contest = {
-        .try_take = try_take, .take_or_mark = take_or_mark, .kind = LULL_WAIT_EVENT};
-    return lull_contend(&contest, semaphore, LULL_TOKEN_NONE, lull_deadline_at(deadline));
+    static const lull_contend_rules rules = {
+        .poll = poll, .take_or_mark = take_or_mark, .wait_kind = LULL_WAIT_EVENT};
+    return lull_contend(&rules, semaphore, LULL_TOKEN_NONE, lull_deadline_at(deadline));
 }
 
 /* What a release will do to the queue. */
@@ -44,11 +47,11 @@ struct plan {
     bool more;
 };
 
-static struct plan plan_release(const lull_waitq *queue, lull_waitq_key key, uint32_t units)
+static struct plan plan_release(const lull_waitq *queue, uint32_t units)
 {
     struct plan plan = {0};
-    lull_waiter *node = lull_waitq_find(queue->head, key);
-    for (; node != NULL && plan.woken < units; node = lull_waitq_find(node->next, key)) {
+    lull_waiter *node = queue->first;
+    for (; node != NULL && plan.woken < units; node = node->next) {
         plan.woken++;
         plan.handed += lull_contender_of(node)->starving;
     }
@@ -77,10 +80,10 @@ int lull_impl_semaphore_release(lull_semaphore *semaphore, uint32_t units)
     lull_waiter_list owners = {0};
     lull_waiter_list retriers = {0};
     lull_waitq *queue = lull_waitq_lock(key);
-    struct plan plan = plan_release(queue, key, units);
+    struct plan plan = plan_release(queue, units);
     bool added = add_units(semaphore, units, plan);
     for (uint32_t i = 0; added && i < plan.woken; i++) {
-        lull_waiter *node = lull_waitq_find(queue->head, key);
+        lull_waiter *node = queue->first;
         lull_waitq_move(queue, node, lull_contender_of(node)->starving ? &owners : &retriers);
     }
     lull_waitq_unlock(queue);

@@ -68,6 +68,7 @@ LULL_INLINE void lull_semaphore_acquire(lull_semaphore *semaphore)
  */
 LULL_INLINE int lull_semaphore_release_many(lull_semaphore *semaphore, uint32_t units)
 {
+    lull_arch_prefetch_write(semaphore);
     uint32_t state = lull_arch_load32(&semaphore->impl_state, LULL_ORDER_RELAXED);
     while ((uint64_t)state + units <= LULL_SEMAPHORE_MAX) {
         uint32_t seen = lull_arch_cas32(&semaphore->impl_state, state, state + units, LULL_ORDER_RELEASE);

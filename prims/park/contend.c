@@ -1,25 +1,48 @@
-/* Holds no state of its own. Memory is ordered by the contest's functions, or by the parker when the object
- * is handed over. */
+/* Holds no state of its own. Memory is ordered by the rules' functions, or by the parker when the object is
+ * handed over. */
 #include "contend.h"
 
-#include "patience.h"
+#include "starvation.h"
+#include "yield.h"
+
+enum { FIRST_GAP_NS = 64, SHORT_HOLD_NS = 400 };
 
 struct attempt {
-    const lull_contest *contest;
+    const lull_contend_rules *rules;
     void *object;
-    lull_waitq_key key;
+    lull_waitq_key key; /* of the object, whose slot it names */
     lull_deadline deadline;
     uint32_t token;
-    lull_patience patience;
+    uint64_t arrival;
+    lull_starvation starvation;
 };
+
+/* Each look takes the cache line from a holder that, if its hold is short, could have left and come back for
+ * free. So the first few are spaced out. During a longer hold the line does not change, and looks cost
+ * nothing. */
+static uint32_t gap_before_look(const lull_contend_rules *rules, const lull_spinner *spinner)
+{
+    return rules->may_give_way && spinner->spun < SHORT_HOLD_NS ? FIRST_GAP_NS + (uint32_t)spinner->spun : 0;
+}
 
 static bool spin(const struct attempt *attempt, lull_spinner *spinner)
 {
-    while (!attempt->contest->queues_at_once && lull_spinner_back_off(spinner)) {
-        if (attempt->contest->try_take(attempt->object, attempt->token))
-            return true;
-    }
+    const lull_contend_rules *rules = attempt->rules;
+    uint32_t collisions = 0;
+    do {
+        lull_poll result = rules->poll(attempt->object, attempt->token);
+        if (result == LULL_POLL_LOST)
+            lull_pause_after_collision(&collisions);
+        else if (result != LULL_POLL_BUSY)
+            return result == LULL_POLL_TAKEN;
+    } while ((rules->max_poll_ns == 0 || spinner->spun < rules->max_poll_ns) &&
+             lull_spinner_again_after(spinner, gap_before_look(rules, spinner)));
     return false;
+}
+
+static void open_own_list(const struct attempt *attempt, lull_waitq *queue)
+{
+    (void)lull_waitq_open(queue, lull_waitq_key_of(attempt->object, attempt->rules->key_kind));
 }
 
 /* Returns false if it took the object instead. A thread that was woken in vain keeps its place at the front.
@@ -27,12 +50,14 @@ static bool spin(const struct attempt *attempt, lull_spinner *spinner)
 static bool enlist(struct attempt *attempt, lull_contender *contender)
 {
     bool defeated = attempt->token != LULL_TOKEN_NONE;
-    *contender = (lull_contender){.starving = defeated && lull_patience_lose(&attempt->patience),
-                                  .writes = attempt->contest->writes};
+    *contender = (lull_contender){.starving = defeated && lull_starvation_note_defeat(&attempt->starvation)};
     lull_waitq *queue = lull_waitq_lock(attempt->key);
-    bool taken = attempt->contest->take_or_mark(attempt->object, queue, attempt->token);
-    if (!taken)
-        (defeated ? lull_waitq_push_front : lull_waitq_push_back)(queue, &contender->node, attempt->key);
+    bool taken = attempt->rules->take_or_mark(attempt->object, queue, attempt->token);
+    if (!taken) {
+        contender->arrival = attempt->arrival = defeated ? attempt->arrival : ++queue->arrivals;
+        open_own_list(attempt, queue);
+        (defeated ? lull_waitq_push_front : lull_waitq_push_back)(queue, &contender->node);
+    }
     lull_waitq_unlock(queue);
     return !taken;
 }
@@ -40,12 +65,13 @@ static bool enlist(struct attempt *attempt, lull_contender *contender)
 /* Returns LULL_TOKEN_NONE, or the token of a waker that got there first. */
 static uint32_t withdraw(const struct attempt *attempt, lull_waiter *node)
 {
-    lull_waitq *queue = lull_waitq_withdraw(node, attempt->key);
+    lull_waitq *queue = lull_waitq_lock_if_queued(node, attempt->key);
     if (queue == NULL)
         return lull_park_now(&node->parker, LULL_NO_DEADLINE);
-    lull_waiter *freed = attempt->contest->after_timeout != NULL
-                             ? attempt->contest->after_timeout(attempt->object, queue)
-                             : NULL;
+    open_own_list(attempt, queue);
+    lull_waitq_remove(queue, node);
+    lull_waiter *freed =
+        attempt->rules->after_timeout != NULL ? attempt->rules->after_timeout(attempt->object, queue) : NULL;
     lull_waitq_unlock(queue);
     lull_waitq_unpark_all(freed, LULL_TOKEN_RETRY);
     return LULL_TOKEN_NONE;
@@ -60,20 +86,23 @@ static uint32_t queue_up(struct attempt *attempt, lull_spinner *spinner)
     return token != LULL_TOKEN_NONE ? token : withdraw(attempt, &contender.node);
 }
 
-int lull_contend(const lull_contest *contest, void *object, uint32_t token, lull_deadline deadline)
+int lull_contend(const lull_contend_rules *rules, void *object, uint32_t token, lull_deadline deadline)
 {
-    struct attempt attempt = {contest,  object, lull_waitq_key_of(object, LULL_KEY_OBJECT),
-                              deadline, token,  {0}};
+    struct attempt attempt = {rules, object, lull_waitq_key_of(object, LULL_KEY_OBJECT), deadline, token,
+                              0,     {0}};
+    if (rules->may_give_way && token == LULL_TOKEN_NONE && lull_yield_now_and_then(object, deadline) &&
+        rules->poll(object, token) == LULL_POLL_TAKEN)
+        return 0;
     for (;;) {
         lull_spinner spinner;
-        lull_spinner_begin(&spinner, object, contest->kind, deadline);
+        lull_spinner_begin(&spinner, object, rules->wait_kind, deadline);
         if (spinner.expired && attempt.token == LULL_TOKEN_NONE)
             return ETIMEDOUT;
         attempt.token = spin(&attempt, &spinner) ? LULL_TOKEN_OWNER : queue_up(&attempt, &spinner);
         lull_spinner_end(&spinner, attempt.token != LULL_TOKEN_NONE);
         if (attempt.token == LULL_TOKEN_NONE)
             return ETIMEDOUT;
-        if (attempt.token == LULL_TOKEN_OWNER || contest->try_take(object, attempt.token))
+        if (attempt.token == LULL_TOKEN_OWNER || rules->poll(object, attempt.token) == LULL_POLL_TAKEN)
             return 0;
     }
 }

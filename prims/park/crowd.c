@@ -1,144 +1,180 @@
-/* Each wait queue has room for one object's crowd, which needs no list: it waits for `round` to move on. A
- * waiter that finds the room taken by another object stands in the queue instead, and is woken on its own.
+/* The pool is made of sets, and an object may borrow any record of the set that its address chooses. `owners`
+ * says who has each. An owner changes only while its record's size is CHANGING, and the round changes with
+ * it, so a compare-and-swap on `tally` also proves that the owner which was read before it is still right.
  *
- * `key`, `size`, `round` and `has_slept` change under the queue's lock. `bell` is twice the round, modulo
- * 2^32, plus SLEEPERS if a thread may be asleep on it. The acquires of `round` and `bell` pair with the
- * releases in end_round.
+ * `tally` is the round and the number of waiters in it. Every change to it acquires and releases, so whoever
+ * ends a round has seen all its arrivals. That thread then raises `bell` to the next round, which pairs with
+ * the waiters' acquires. They poll the bell, on a cache line that arrivals leave alone, and sleep on its low
+ * half after setting SLEEPERS. A bell lags behind its tally while a thread is between the two steps, and a
+ * later round's thread may then ring for both.
  *
- * The rest is for speed alone, in a crowd that `has_slept` in its last round, and so may outnumber the CPUs.
- * Only the last waiter on each CPU spins. As a deputy it wakes that CPU's sleepers, which costs far less
- * there than from another CPU. `deputies` counts those that are spinning; the releaser gives them a start,
- * and then wakes whoever is left. */
+ * A fork child sees the pool as zeros, as it does the wait queues. */
 #include "crowd.h"
 
-#include "locals.h"
-#include "whereabouts.h"
+#include "../../kernel_if/memory.h"
+#include "yield.h"
 
-enum { SLEEPERS = 1, STALLED_ROUND_NS = 2000000 };
+enum { SETS = 1 << LULL_CROWD_SET_BITS, WAYS = LULL_CROWD_WAYS, MAX_YIELDS = 4, SLEEPERS = 1 };
 
-static uint32_t bell_of(uint64_t round)
+/* Linux has fewer threads than SIZE_MASK, so no crowd is that large, and no bell lags by that many rounds. */
+enum { SIZE_BITS = 23, SIZE_MASK = (1 << SIZE_BITS) - 1, CHANGING = SIZE_MASK };
+
+typedef struct lull_crowd {
+    _Alignas(LULL_ARCH_CACHE_LINE) uint64_t tally;
+    _Alignas(LULL_ARCH_CACHE_LINE) uint64_t bell; /* twice a round, plus SLEEPERS */
+} lull_crowd;
+
+struct lull_impl_crowd_pool {
+    _Alignas(LULL_ARCH_MAX_PAGE) lull_crowd crowds[SETS][WAYS];
+    uint64_t owners[SETS][WAYS];
+};
+
+/* Exported for the same reason as the wait queues. */
+LULL_API struct lull_impl_crowd_pool lull_impl_crowds;
+struct lull_impl_crowd_pool lull_impl_crowds;
+
+static uint32_t is_wiped_on_fork;
+
+__attribute__((constructor(101), cold)) static void empty_pool_in_fork_children(void)
 {
-    return (uint32_t)round * 2;
+    lull_memory_wipe_on_fork(&lull_impl_crowds, sizeof lull_impl_crowds, &is_wiped_on_fork);
 }
 
-static uint64_t round_of(const lull_crowd *crowd)
+static uint64_t tally_of(const lull_crowd *crowd)
 {
-    return lull_arch_load64(&crowd->round, LULL_ORDER_ACQUIRE);
+    return lull_arch_load64(&crowd->tally, LULL_ORDER_ACQUIRE);
 }
 
-static void spin_through(lull_crowd *crowd, uint64_t round, lull_spinner *spinner, lull_locals locals)
+static bool change_tally(lull_crowd *crowd, uint64_t tally, uint64_t next)
 {
-    if (locals.are_due)
-        lull_spinner_forgo(spinner);
-    bool is_deputy = locals.are_here && spinner->budget > 0;
-    if (is_deputy)
-        (void)lull_arch_add32(&crowd->deputies, 1, LULL_ORDER_RELAXED);
-    while (round_of(crowd) == round && lull_spinner_again(spinner))
-        continue;
-    if (is_deputy)
-        (void)lull_arch_add32(&crowd->deputies, (uint32_t)-1, LULL_ORDER_RELAXED);
-    if (is_deputy && !spinner->exhausted)
-        lull_futex_wake_on(&crowd->bell, LULL_FUTEX_ALL, LULL_FUTEX_PRIVATE, locals.channel);
+    return lull_arch_cas64(&crowd->tally, tally, next, LULL_ORDER_ACQ_REL) == tally;
 }
 
-static void sleep_through(lull_crowd *crowd, uint64_t round, lull_deadline deadline, uint32_t channel)
+static uint64_t next_round(uint64_t tally)
 {
-    uint32_t bell = bell_of(round);
-    for (int result = 0; result == 0 && round_of(crowd) == round;) {
-        if ((lull_arch_cas32(&crowd->bell, bell, bell | SLEEPERS, LULL_ORDER_ACQUIRE) | SLEEPERS) ==
-            (bell | SLEEPERS))
-            result = lull_futex_wait_on(&crowd->bell, bell | SLEEPERS, deadline, LULL_FUTEX_PRIVATE, channel);
+    return (tally | SIZE_MASK) + 1;
+}
+
+/* Returns null if the object has no record, and otherwise a tally that the record had while it was the
+ * object's. */
+static lull_crowd *find(const void *object, uint64_t *tally)
+{
+    size_t set = lull_crowd_set_of(object);
+    for (size_t way = 0; way < WAYS; way++) {
+        const uint64_t *owner = &lull_impl_crowds.owners[set][way];
+        lull_crowd *crowd = &lull_impl_crowds.crowds[set][way];
+        if (lull_arch_load64(owner, LULL_ORDER_RELAXED) != (uintptr_t)object)
+            continue;
+        lull_arch_prefetch_write(crowd);
+        *tally = tally_of(crowd);
+        if ((*tally & SIZE_MASK) != CHANGING &&
+            lull_arch_load64(owner, LULL_ORDER_RELAXED) == (uintptr_t)object)
+            return crowd;
+    }
+    return NULL;
+}
+
+lull_crowd_arrival lull_crowd_arrive(const void *object, uint32_t others, bool joins, lull_crowd_place *place)
+{
+    uint64_t tally;
+    uint32_t collisions = 0;
+    for (lull_crowd *crowd; (crowd = find(object, &tally)) != NULL; lull_pause_after_collision(&collisions)) {
+        bool is_last = (tally & SIZE_MASK) >= others;
+        *place = (lull_crowd_place){crowd, tally >> SIZE_BITS, (tally & SIZE_MASK) + 1 == others};
+        if (change_tally(crowd, tally, is_last ? next_round(tally) : tally + joins))
+            return is_last ? LULL_CROWD_LAST : LULL_CROWD_EARLY;
+    }
+    return LULL_CROWD_MISSING;
+}
+
+static bool has_rung(uint64_t bell, uint64_t round)
+{
+    return (round - bell / 2) << SIZE_BITS >> SIZE_BITS >= SIZE_MASK;
+}
+
+void lull_crowd_release(lull_crowd_place place)
+{
+    uint64_t *word = &place.crowd->bell;
+    for (uint64_t bell = 2 * place.round, seen; !has_rung(bell, place.round); bell = seen) {
+        if ((seen = lull_arch_cas64(word, bell, 2 * (place.round + 1), LULL_ORDER_RELEASE)) != bell)
+            continue;
+        if (bell & SLEEPERS)
+            lull_futex_wake((uint32_t *)word, LULL_FUTEX_ALL, LULL_FUTEX_PRIVATE);
+        return;
     }
 }
 
-/* Both waits unlock the queue, and return false with it locked again if they time out. */
-static bool wait_in_crowd(lull_waitq *queue, lull_waitq_key key, const void *object, lull_deadline deadline)
+static bool take_over(const void *object, size_t way)
 {
-    lull_crowd *crowd = &queue->crowd;
-    uint64_t round = round_of(crowd);
-    bool has_slept = crowd->has_slept &= crowd->key == key;
-    crowd->key = key;
-    crowd->size++;
-    lull_waitq_unlock(queue);
-
-    lull_locals locals =
-        has_slept ? lull_locals_arrive(key, round) : (lull_locals){.channel = LULL_FUTEX_ANY_CHANNEL};
-    lull_spinner spinner;
-    lull_spinner_begin(&spinner, object, LULL_WAIT_EVENT, deadline);
-    spin_through(crowd, round, &spinner, locals);
-    if (!spinner.expired)
-        sleep_through(crowd, round, deadline, locals.channel);
-    bool is_released = round_of(crowd) != round;
-    lull_spinner_end(&spinner, is_released);
-    /* So long a round suggests that a party has lost its CPU to other work, as a spinning one is more apt to.
-     */
-    if (has_slept && lull_spinner_elapsed(&spinner) >= STALLED_ROUND_NS && !lull_was_recently_pinned())
-        lull_spinner_expect_company();
-    if (is_released)
-        return true;
-    (void)lull_waitq_lock(key);
-    if (round_of(crowd) == round) {
-        crowd->size--;
+    lull_crowd *crowd = &lull_impl_crowds.crowds[lull_crowd_set_of(object)][way];
+    uint64_t tally = tally_of(crowd);
+    if ((tally & SIZE_MASK) != 0 || !change_tally(crowd, tally, tally | CHANGING))
         return false;
-    }
-    lull_waitq_unlock(queue);
+    lull_arch_store64(&lull_impl_crowds.owners[lull_crowd_set_of(object)][way], (uintptr_t)object,
+                      LULL_ORDER_RELAXED);
+    (void)change_tally(crowd, tally | CHANGING, next_round(tally));
+    lull_crowd_release((lull_crowd_place){crowd, tally >> SIZE_BITS, false}); /* so that the bell keeps up */
     return true;
 }
 
-static bool wait_in_line(lull_waitq *queue, lull_waitq_key key, const void *object, lull_deadline deadline)
+/* The search starts at a new place each time, so that two busy objects do not keep taking the same record. */
+bool lull_crowd_borrow(lull_waitq *queue, const void *object)
 {
-    lull_waiter waiter = {0};
-    lull_waitq_push_back(queue, &waiter, key);
-    lull_waitq_unlock(queue);
+    if (LULL_IMPL_UNLIKELY(!lull_arch_load32(&is_wiped_on_fork, LULL_ORDER_RELAXED)))
+        empty_pool_in_fork_children();
+    uint64_t tally;
+    bool has_record = find(object, &tally) != NULL;
+    size_t start = lull_trie_path(queue->key + ++queue->arrivals) >> 32;
+    for (size_t i = 0; i < WAYS && !has_record; i++)
+        has_record = take_over(object, (start + i) % WAYS);
+    return has_record;
+}
 
+/* The last but one polls the tally, since the next change to that is the one that it waits for. */
+static bool is_released(lull_crowd_place place)
+{
+    return place.is_last_but_one
+               ? tally_of(place.crowd) >> SIZE_BITS != place.round
+               : has_rung(lull_arch_load64(&place.crowd->bell, LULL_ORDER_ACQUIRE), place.round);
+}
+
+static bool sleep_until_rung(lull_crowd_place place, lull_deadline deadline)
+{
+    uint64_t *word = &place.crowd->bell;
+    for (int result = 0;;) {
+        uint64_t bell = lull_arch_load64(word, LULL_ORDER_ACQUIRE);
+        if (has_rung(bell, place.round) || result != 0)
+            return has_rung(bell, place.round);
+        if ((bell & SLEEPERS) || lull_arch_cas64(word, bell, bell | SLEEPERS, LULL_ORDER_RELAXED) == bell)
+            result =
+                lull_futex_wait((uint32_t *)word, (uint32_t)bell | SLEEPERS, deadline, LULL_FUTEX_PRIVATE);
+    }
+}
+
+bool lull_crowd_await(lull_crowd_place place, const void *object, lull_deadline deadline, bool may_yield)
+{
     lull_spinner spinner;
     lull_spinner_begin(&spinner, object, LULL_WAIT_EVENT, deadline);
-    uint32_t token = lull_park(&waiter.parker, &spinner, deadline);
-    lull_spinner_end(&spinner, token != LULL_TOKEN_NONE);
-    if (token == LULL_TOKEN_NONE && lull_waitq_withdraw(&waiter, key) == NULL)
-        token = lull_park_now(&waiter.parker, LULL_NO_DEADLINE);
-    return token != LULL_TOKEN_NONE;
+    bool done = false;
+    for (int i = 0; may_yield && !done && i < MAX_YIELDS && lull_yield_would_help(object, deadline); i++) {
+        lull_spinner_forgo(&spinner);
+        lull_yield();
+        done = is_released(place);
+    }
+    while (!done && lull_spinner_again(&spinner))
+        done = is_released(place);
+    done = done || (!spinner.expired && sleep_until_rung(place, deadline));
+    lull_spinner_end(&spinner, done);
+    return done;
 }
 
-int lull_crowd_wait(lull_waitq *queue, void *object, lull_deadline deadline, lull_crowd_timeout *on_timeout)
+bool lull_crowd_leave(lull_crowd_place place)
 {
-    lull_waitq_key key = lull_waitq_key_of(object, LULL_KEY_OBJECT);
-    bool has_room = queue->crowd.size == 0 || queue->crowd.key == key;
-    if (has_room ? wait_in_crowd(queue, key, object, deadline) : wait_in_line(queue, key, object, deadline))
-        return 0;
-    if (on_timeout != NULL)
-        on_timeout(object);
-    lull_waitq_unlock(queue);
-    return ETIMEDOUT;
-}
-
-/* Unlocks the queue. */
-static void end_round(lull_waitq *queue)
-{
-    lull_crowd *crowd = &queue->crowd;
-    lull_waitq_key key = crowd->key;
-    uint64_t round = round_of(crowd);
-    bool has_deputies = lull_arch_load32(&crowd->deputies, LULL_ORDER_RELAXED) > 0;
-    crowd->size = 0;
-    lull_arch_store64(&crowd->round, round + 1, LULL_ORDER_RELEASE);
-    bool has_slept = crowd->has_slept =
-        lull_arch_swap32(&crowd->bell, bell_of(round + 1), LULL_ORDER_RELEASE) & SLEEPERS;
-    lull_waitq_unlock(queue);
-    if (!has_slept)
-        return;
-    (void)lull_locals_arrive(key, round);
-    if (has_deputies)
-        lull_give_a_head_start();
-    lull_futex_wake(&crowd->bell, LULL_FUTEX_ALL, LULL_FUTEX_PRIVATE);
-}
-
-void lull_crowd_release(lull_waitq *queue, const void *object)
-{
-    lull_waitq_key key = lull_waitq_key_of(object, LULL_KEY_OBJECT);
-    lull_waiter *line = lull_waitq_remove_all(queue, key);
-    if (queue->crowd.size > 0 && queue->crowd.key == key)
-        end_round(queue);
-    else
-        lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(line, LULL_TOKEN_WOKEN);
+    for (;;) {
+        uint64_t tally = tally_of(place.crowd);
+        if (tally >> SIZE_BITS != place.round)
+            return false;
+        if (change_tally(place.crowd, tally, tally - 1))
+            return true;
+    }
 }

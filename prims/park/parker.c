@@ -1,8 +1,7 @@
 /* See parker.h for the state word. Every acquire of it pairs with the release in lull_unpark. */
 #include "parker.h"
 
-#include "stand_in.h"
-#include "whereabouts.h"
+#include "this_cpu.h"
 
 uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner)
 {
@@ -16,14 +15,9 @@ uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner)
 
 uint32_t lull_park_now(lull_parker *parker, lull_deadline deadline)
 {
-    uint32_t cpu = lull_recent_cpu();
-    bool takes_turns = lull_note_sleep(cpu, &parker->state);
-    lull_arch_store32(&parker->place, cpu | (takes_turns ? LULL_PARKER_TAKES_TURNS : 0U), LULL_ORDER_RELAXED);
+    lull_arch_store32(&parker->cpu, lull_this_cpu(), LULL_ORDER_RELAXED);
     uint32_t state =
         lull_arch_cas32(&parker->state, LULL_PARKER_AWAKE, LULL_PARKER_ASLEEP, LULL_ORDER_ACQUIRE);
-    /* A deadline might be overrun, and the clock is not safe to unwind from. */
-    if (takes_turns && state == LULL_PARKER_AWAKE && deadline.at == INT64_MAX)
-        lull_stand_in(cpu, &parker->state, LULL_PARKER_ASLEEP);
     while (state < LULL_TOKEN_WOKEN) {
         if (lull_futex_wait(&parker->state, LULL_PARKER_ASLEEP, deadline, LULL_FUTEX_PRIVATE) == ETIMEDOUT)
             return LULL_TOKEN_NONE;

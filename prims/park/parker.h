@@ -8,7 +8,6 @@
 
 #include "../../kernel_if/futex.h"
 #include "spinner.h"
-#include "stand_in.h"
 
 enum {
     LULL_PARKER_AWAKE = 0,
@@ -17,11 +16,9 @@ enum {
     LULL_TOKEN_WOKEN = 2, /* primitives number their own tokens from here */
 };
 
-enum { LULL_PARKER_TAKES_TURNS = 1 << 30 };
-
 typedef struct lull_parker {
     uint32_t state;
-    uint32_t place; /* a hint: the CPU on which the thread went to sleep, and TAKES_TURNS from stand_in.h */
+    uint32_t cpu; /* a hint: where the thread went to sleep */
 } lull_parker;
 
 /* Spins for the spinner's budget. Returns the token, or LULL_TOKEN_NONE. */
@@ -41,18 +38,14 @@ static inline uint32_t lull_park(lull_parker *parker, lull_spinner *spinner, lul
 /* Makes a system call only if the thread is asleep. */
 static inline void lull_unpark(lull_parker *parker, uint32_t token)
 {
-    uint32_t place = lull_arch_load32(&parker->place, LULL_ORDER_RELAXED);
     /* Release: pairs with the acquires in parker.c. */
-    if (lull_arch_swap32(&parker->state, token, LULL_ORDER_RELEASE) == LULL_PARKER_ASLEEP) {
-        if (place & LULL_PARKER_TAKES_TURNS)
-            lull_ask_stand_in(place % LULL_PARKER_TAKES_TURNS, &parker->state);
+    if (lull_arch_swap32(&parker->state, token, LULL_ORDER_RELEASE) == LULL_PARKER_ASLEEP)
         lull_futex_wake(&parker->state, 1, LULL_FUTEX_PRIVATE);
-    }
 }
 
 static inline uint32_t lull_parker_cpu(const lull_parker *parker)
 {
-    return lull_arch_load32(&parker->place, LULL_ORDER_RELAXED) % LULL_PARKER_TAKES_TURNS;
+    return lull_arch_load32(&parker->cpu, LULL_ORDER_RELAXED);
 }
 
 /* A hint: the thread may fall asleep right after a false result. */

@@ -1,23 +1,24 @@
 /* Adaptive spinning: a thread spends on spinning what spinning has earned it.
  *
- * Each thread has a few histories, chosen by the address waited on. Nothing here affects correctness, so
- * objects may share a history.
+ * Each thread keeps a few histories, and the address that it waits on chooses one. Nothing here affects
+ * correctness, so objects may share a history.
  *
  * - A spin that ends its wait earns credit. One that fails is charged its whole length.
- * - A history in debt rests: it sleeps at once for a number of waits that quadruples with each relapse.
- * - Only short waits count the rest down, so an idle thread never spins at all. One that ends before the
- *   thread is even asleep shows that the partner is running, and ends the rest.
- * - The probe after a rest lasts twice as long as the longest recent sleeping wait. That covers a partner's
- *   wake-up, so a sleeping pair finds its way back to spinning, and it is small on one CPU, where it cannot
- *   succeed.
- * - Failed probes also come out of one allowance for the process, so that many threads waste no more on
- *   learning than a few. `probes_paid_at_ticks` is when it will have paid for them all.
- * - A thread that loses its CPU in mid-spin has company there. For a while after, only spins shorter than a
- *   context switch earn anything. */
+ * - A history that runs into debt skips the spin in the next few waits. Each time that this happens again it
+ *   skips four times as many.
+ * - Only short waits count as skipped, so an idle thread never spins again. A wait that ends before the
+ *   thread is even asleep shows that its partner is running, and ends the skipping at once.
+ * - The first spin after that is a probe. It lasts twice as long as the longest recent wait, which covers a
+ *   partner's wake-up, so a pair that sleeps finds its way back to spinning.
+ * - Failed probes also come out of an allowance for the CPU, so that many threads on it waste no more on
+ *   learning than one would.
+ * - A thread that is preempted while it spins shares its CPU. For a while after that, only spins that are
+ *   shorter than a context switch earn anything. */
 #include "spinner.h"
 
 #include "../base/spin_setting.h"
 #include "../base/thread_local.h"
+#include "this_cpu.h"
 
 enum {
     MIN_PROBE_NS = 2000,
@@ -34,9 +35,9 @@ enum {
     CROWDED_BREAK_EVEN_NS = 3000,
     PREEMPTED_NS = 200000, /* a spin that seems this long was off its CPU */
     CROWDED_FOR_NS = 50000000,
-    PROBE_SHARE = 64, /* failed probes get one part in this of one CPU */
+    PROBE_SHARE = 64, /* failed probes get one part in this of the CPU */
     PROBE_BURST_NS = 200000,
-    MAX_RELAPSES = 5,
+    MAX_DEBTS = 5,
     HISTORY_BITS = 3,
     WAIT_KINDS = 2,
 };
@@ -44,16 +45,14 @@ enum {
 struct lull_spin_history {
     int32_t credit;
     uint16_t probe;
-    uint16_t rest : 12; /* short waits to sleep through before the next probe */
-    uint16_t relapses : 4;
+    uint16_t waits_to_skip : 12;
+    uint16_t debts : 4; /* how often in a row it has run into debt */
 };
 
 static LULL_IMPL_THREAD_LOCAL struct {
     struct lull_spin_history histories[WAIT_KINDS][1 << HISTORY_BITS];
     uint64_t crowded_until_ticks;
 } thread;
-
-static _Alignas(LULL_ARCH_CACHE_LINE) uint64_t probes_paid_at_ticks;
 
 static int64_t smaller(int64_t a, int64_t b)
 {
@@ -67,23 +66,21 @@ static int64_t larger(int64_t a, int64_t b)
 
 static bool can_afford_probe(const lull_spinner *spinner)
 {
-    return lull_arch_load64(&probes_paid_at_ticks, LULL_ORDER_RELAXED) <=
+    return lull_hint_get(&lull_notes_for_this_cpu()->probes_paid_at_ticks) <=
            spinner->start_ticks + lull_ticks_in(PROBE_BURST_NS * PROBE_SHARE);
 }
 
-/* An update that is lost to a race only forgives one probe. */
 static void pay_for_probe(const lull_spinner *spinner)
 {
-    uint64_t paid_at = lull_arch_load64(&probes_paid_at_ticks, LULL_ORDER_RELAXED);
-    lull_arch_store64(&probes_paid_at_ticks,
-                      (paid_at > spinner->start_ticks ? paid_at : spinner->start_ticks) +
-                          lull_ticks_in(spinner->budget * PROBE_SHARE),
-                      LULL_ORDER_RELAXED);
+    uint64_t *paid_at = &lull_notes_for_this_cpu()->probes_paid_at_ticks;
+    uint64_t earlier = lull_hint_get(paid_at);
+    lull_hint_set(paid_at, (earlier > spinner->start_ticks ? earlier : spinner->start_ticks) +
+                               lull_ticks_in(spinner->budget * PROBE_SHARE));
 }
 
 static int64_t earned_budget(const struct lull_spin_history *history)
 {
-    if (history->rest > 0)
+    if (history->waits_to_skip > 0)
         return 0;
     return larger(larger(history->probe, MIN_PROBE_NS), smaller(history->credit, MAX_EARNED_NS));
 }
@@ -93,7 +90,7 @@ void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kin
 {
     struct lull_spin_history *history = NULL;
     int64_t remaining = lull_deadline_remaining(deadline);
-    int64_t budget = (int64_t)lull_arch_load64(&lull_spin_setting, LULL_ORDER_RELAXED);
+    int64_t budget = lull_spin_in_force();
     if (budget == LULL_SPIN_ADAPTIVE) {
         history = &thread.histories[kind][lull_impl_hash_address((uintptr_t)object, HISTORY_BITS)];
         budget = earned_budget(history);
@@ -107,32 +104,27 @@ void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kin
     };
 }
 
-/* Books a gain or loss, and starts a rest if the debt passes `tolerated_debt`. */
+/* Books a gain or loss, and starts skipping if the debt passes `tolerated_debt`. */
 static void book(struct lull_spin_history *history, int64_t gain, int64_t tolerated_debt)
 {
     int64_t credit = smaller(history->credit + gain, MAX_CREDIT_NS);
     if (credit >= TRUSTED_CREDIT_NS) {
-        history->relapses = 0;
+        history->debts = 0;
     } else if (credit < -tolerated_debt) {
         credit = 0;
-        history->rest = (1U << 2 * history->relapses) & 0xfffU;
-        if (history->relapses < MAX_RELAPSES)
-            history->relapses++;
+        history->waits_to_skip = (1U << 2 * history->debts) & 0xfffU;
+        if (history->debts < MAX_DEBTS)
+            history->debts++;
     }
     history->credit = (int32_t)credit;
-}
-
-void lull_spinner_expect_company(void)
-{
-    thread.crowded_until_ticks = lull_arch_ticks() + lull_ticks_in(CROWDED_FOR_NS);
 }
 
 static void learn_from_spin(const lull_spinner *spinner)
 {
     if (spinner->spun >= PREEMPTED_NS)
-        lull_spinner_expect_company();
+        thread.crowded_until_ticks = lull_arch_ticks() + lull_ticks_in(CROWDED_FOR_NS);
     if (spinner->exhausted || spinner->spun >= SHORT_WAIT_NS) {
-        if (spinner->history->credit <= 0 && spinner->history->relapses > 0)
+        if (spinner->history->credit <= 0 && spinner->history->debts > 0)
             pay_for_probe(spinner);
         book(spinner->history, -(int64_t)spinner->budget, 0);
         return;
@@ -142,16 +134,16 @@ static void learn_from_spin(const lull_spinner *spinner)
     book(spinner->history, smaller(break_even - (int64_t)spinner->spun, MAX_GAIN_NS), MAX_SLOW_DEBT_NS);
 }
 
-static void learn_from_rest(const lull_spinner *spinner)
+static void learn_from_skipped_spin(const lull_spinner *spinner)
 {
     struct lull_spin_history *history = spinner->history;
     uint64_t waited = lull_spinner_elapsed(spinner);
-    if (waited >= SHORT_WAIT_NS || history->rest == 0)
+    if (waited >= SHORT_WAIT_NS || history->waits_to_skip == 0)
         return;
-    if (history->rest > 1 || can_afford_probe(spinner))
-        history->rest--;
+    if (history->waits_to_skip > 1 || can_afford_probe(spinner))
+        history->waits_to_skip--;
     if (waited < NO_SWITCH_NS)
-        history->rest = 0;
+        history->waits_to_skip = 0;
     int64_t decayed = history->probe - history->probe / PROBE_DECAY;
     history->probe = (uint16_t)smaller(larger(2 * (int64_t)waited, decayed), MAX_PROBE_NS);
 }
@@ -163,5 +155,5 @@ void lull_spinner_end(lull_spinner *spinner, bool satisfied)
     if (spinner->polled)
         learn_from_spin(spinner);
     else if (spinner->exhausted && satisfied)
-        learn_from_rest(spinner);
+        learn_from_skipped_spin(spinner);
 }

@@ -31,18 +31,8 @@ typedef struct lull_spinner {
 void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
                         lull_deadline deadline);
 
-/* A spin of a set length, for a caller with a history of its own. It needs no lull_spinner_end. */
-static inline lull_spinner lull_spinner_for(uint32_t nanoseconds)
-{
-    return (lull_spinner){
-        .start_ticks = lull_arch_ticks(), .budget = nanoseconds, .tick_scale = lull_tick_scale()};
-}
-
 /* Learns from the wait. `satisfied` is false after a timeout. */
 void lull_spinner_end(lull_spinner *spinner, bool satisfied);
-
-/* Makes the calling thread keep only the shortest spins for a while. */
-void lull_spinner_expect_company(void);
 
 /* For a wait in which spinning is known to be useless. Unless the budget is fixed, it spins no more and
  * teaches nothing. */
@@ -79,20 +69,22 @@ static inline bool lull_spinner_again(lull_spinner *spinner)
     return lull_spinner_again_after(spinner, 0);
 }
 
-/* Not a wait for anything, so it is outside the policy. */
-static inline void lull_pause_for(uint32_t nanoseconds)
+/* For a loop whose compare-and-swap has failed; `*collisions` starts at 0. As a rule one other thread got in
+ * between, and the loop goes on at once. Several in a row mean that more CPUs want the cache line than it can
+ * serve, and then quick tries only lengthen the queue for it. This is no wait, so the spin setting does not
+ * apply. Returns whether it paused. */
+static inline bool lull_pause_after_collision(uint32_t *collisions)
 {
-    lull_spinner spinner = lull_spinner_for(nanoseconds);
-    (void)lull_spinner_again_after(&spinner, nanoseconds);
-}
-
-/* For locks, where each look takes a cache line from the holder: every pause is twice as long as all before
- * it. */
-static inline bool lull_spinner_back_off(lull_spinner *spinner)
-{
-    enum { MAX_BACKOFF_NS = 4096 };
-    uint64_t delay = 2 * spinner->spun;
-    return lull_spinner_again_after(spinner, delay < MAX_BACKOFF_NS ? (uint32_t)delay : MAX_BACKOFF_NS);
+    enum { HARMLESS = 2, FIRST_NS = 256, MAX_DOUBLINGS = 5 };
+    bool pauses = *collisions >= HARMLESS;
+    if (pauses) {
+        lull_spinner spinner = {.start_ticks = lull_arch_ticks(),
+                                .budget = (uint32_t)FIRST_NS << (*collisions - HARMLESS),
+                                .tick_scale = lull_tick_scale()};
+        (void)lull_spinner_again_after(&spinner, spinner.budget);
+    }
+    *collisions += *collisions < HARMLESS + MAX_DOUBLINGS;
+    return pauses;
 }
 
 #endif

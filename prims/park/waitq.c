@@ -1,5 +1,9 @@
-/* Each queue is a doubly linked list under a lock word: FREE, HELD, or CONTENDED if a thread may be asleep on
- * it. CONTENDED in error costs one wake call.
+/* A slot's lock word is FREE, HELD, or CONTENDED if a thread may be asleep on it. CONTENDED in error costs
+ * one wake call.
+ *
+ * The list of the key that was locked last stays open, even when it is empty, so a busy object touches no
+ * other object's waiters. Each other list hangs in a tree by its first waiter, and does not change while it
+ * is there.
  *
  * The table fills whole pages that a fork child sees as zeros, so the child inherits neither the waiters nor
  * the locks of threads that it does not have. It is exported so that the dynamic linker gives all copies of
@@ -7,11 +11,10 @@
 #include "waitq.h"
 
 #include "../../kernel_if/memory.h"
-#include "whereabouts.h"
+#include "this_cpu.h"
 
 enum { FREE, HELD, CONTENDED };
 
-LULL_API lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
 _Alignas(LULL_ARCH_MAX_PAGE) lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
 _Static_assert(sizeof lull_impl_queues % LULL_ARCH_MAX_PAGE == 0, "the table must not share a page");
 
@@ -33,12 +36,27 @@ __attribute__((noinline)) static void lock_contended(lull_waitq *queue)
     lull_spinner spinner;
     lull_spinner_begin(&spinner, queue, LULL_WAIT_LOCK, LULL_NO_DEADLINE);
     bool locked = false;
-    while (!locked && lull_spinner_again(&spinner))
-        locked = lull_arch_load32(&queue->lock, LULL_ORDER_RELAXED) == FREE && try_lock(queue);
+    uint32_t collisions = 0;
+    while (!locked && lull_spinner_again(&spinner)) {
+        if (lull_arch_load32(&queue->lock, LULL_ORDER_RELAXED) == FREE && !(locked = try_lock(queue)))
+            lull_pause_after_collision(&collisions);
+    }
     /* Acquire: pairs with the release in lull_waitq_unlock. */
     while (!locked && lull_arch_swap32(&queue->lock, CONTENDED, LULL_ORDER_ACQUIRE) != FREE)
         (void)lull_futex_wait(&queue->lock, CONTENDED, LULL_NO_DEADLINE, LULL_FUTEX_PRIVATE);
     lull_spinner_end(&spinner, true);
+}
+
+lull_waiter *lull_waitq_open(lull_waitq *queue, lull_waitq_key key)
+{
+    if (queue->key != key) {
+        lull_waiter *closed = queue->first;
+        queue->key = key;
+        queue->first = queue->others != NULL ? (lull_waiter *)lull_trie_remove(&queue->others, key) : NULL;
+        if (closed != NULL)
+            lull_trie_insert(&queue->others, &closed->entry);
+    }
+    return queue->first;
 }
 
 lull_waitq *lull_waitq_lock(lull_waitq_key key)
@@ -48,6 +66,7 @@ lull_waitq *lull_waitq_lock(lull_waitq_key key)
     lull_waitq *queue = &lull_impl_queues[lull_impl_table_index(key)];
     if (LULL_IMPL_UNLIKELY(!try_lock(queue)))
         lock_contended(queue);
+    (void)lull_waitq_open(queue, key);
     return queue;
 }
 
@@ -58,60 +77,67 @@ void lull_waitq_unlock(lull_waitq *queue)
         lull_futex_wake(&queue->lock, 1, LULL_FUTEX_PRIVATE);
 }
 
-static void link_between(lull_waitq *queue, lull_waiter *waiter, lull_waiter *previous, lull_waiter *next)
+void lull_waitq_push_front(lull_waitq *queue, lull_waiter *waiter)
 {
-    waiter->previous = previous;
-    waiter->next = next;
-    *(previous != NULL ? &previous->next : &queue->head) = waiter;
-    *(next != NULL ? &next->previous : &queue->tail) = waiter;
+    lull_waiter *first = queue->first;
+    waiter->entry.id = queue->key;
+    waiter->next = first;
+    waiter->previous = first != NULL ? first->previous : waiter;
+    if (first != NULL)
+        first->previous = waiter;
+    queue->first = waiter;
 }
 
-void lull_waitq_push_back(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key)
+void lull_waitq_push_back(lull_waitq *queue, lull_waiter *waiter)
 {
-    waiter->key = key;
-    link_between(queue, waiter, queue->tail, NULL);
-}
-
-void lull_waitq_push_front(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key)
-{
-    waiter->key = key;
-    link_between(queue, waiter, NULL, queue->head);
+    lull_waiter *first = queue->first;
+    lull_waitq_push_front(queue, waiter);
+    if (first != NULL) { /* the backward links form a ring, so it only remains to turn that */
+        waiter->previous->next = waiter;
+        waiter->next = NULL;
+        queue->first = first;
+    }
 }
 
 void lull_waitq_remove(lull_waitq *queue, lull_waiter *waiter)
 {
-    *(waiter->previous != NULL ? &waiter->previous->next : &queue->head) = waiter->next;
-    *(waiter->next != NULL ? &waiter->next->previous : &queue->tail) = waiter->previous;
+    *(waiter == queue->first ? &queue->first : &waiter->previous->next) = waiter->next;
+    if (queue->first != NULL)
+        (waiter->next != NULL ? waiter->next : queue->first)->previous = waiter->previous;
     waiter->next = NULL;
-    waiter->key = 0;
+    waiter->entry.id = 0;
 }
 
-lull_waiter *lull_waitq_remove_all(lull_waitq *queue, lull_waitq_key key)
+lull_waiter *lull_waitq_remove_first(lull_waitq *queue)
 {
-    lull_waiter_list list = {0};
-    for (lull_waiter *waiter = lull_waitq_find(queue->head, key); waiter != NULL;) {
-        lull_waiter *next = lull_waitq_find(waiter->next, key);
-        lull_waitq_move(queue, waiter, &list);
-        waiter = next;
-    }
-    return list.first;
+    lull_waiter *first = queue->first;
+    if (first != NULL)
+        lull_waitq_remove(queue, first);
+    return first;
 }
 
-lull_waitq *lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key)
+lull_waiter *lull_waitq_remove_all(lull_waitq *queue)
+{
+    lull_waiter *list = queue->first;
+    queue->first = NULL;
+    for (lull_waiter *waiter = list; waiter != NULL; waiter = waiter->next)
+        waiter->entry.id = 0;
+    return list;
+}
+
+lull_waitq *lull_waitq_lock_if_queued(const lull_waiter *waiter, lull_waitq_key key)
 {
     lull_waitq *queue = lull_waitq_lock(key);
-    if (waiter->key != key) {
-        lull_waitq_unlock(queue);
-        return NULL;
-    }
-    lull_waitq_remove(queue, waiter);
-    return queue;
+    if (waiter->entry.id != 0)
+        return queue;
+    lull_waitq_unlock(queue);
+    return NULL;
 }
 
 /* Returns the sleepers of this CPU, having unparked the others. */
 static lull_waiter *unpark_those_elsewhere(lull_waiter *list, uint32_t token)
 {
-    uint32_t cpu = lull_recent_cpu();
+    uint32_t cpu = lull_this_cpu();
     lull_waiter_list here = {0};
     for (lull_waiter *next; list != NULL; list = next) {
         next = list->next;

@@ -1,4 +1,5 @@
-/* The one wait queue: a fixed table of locked lists, found by the address waited on.
+/* The one wait queue. Each object has its own list of waiters, which is found through a fixed table by the
+ * object's address. Objects that have the same slot in the table share its lock, and nothing else.
  *
  * Waiters live on their threads' stacks, so waiting never allocates. The lists live outside the objects,
  * which gives the lifetime rule that every primitive relies on: while a thread holds a queue's lock and sees
@@ -9,45 +10,41 @@
 #ifndef LULL_PARK_WAITQ_H
 #define LULL_PARK_WAITQ_H
 
+#include "../base/trie.h"
 #include "parker.h"
 #include "table.h"
 
-/* A key is an object's address plus its kind, so that a waker that comes after an address has been reused
- * cannot take another kind of waiter for its own. LULL_KEY_OBJECT serves every type whose wakers never come
- * late. */
+/* A key names one list: it is an object's address plus a kind, which leaves its slot the same. A waker that
+ * comes after an address has been reused so cannot take another kind of waiter for its own. LULL_KEY_OBJECT
+ * serves every type whose wakers never come late. */
 typedef uintptr_t lull_waitq_key;
 typedef enum lull_key_kind {
     LULL_KEY_OBJECT,
     LULL_KEY_COND,
     LULL_KEY_WATCH,
     LULL_KEY_RELAY,
-    LULL_KEY_KINDS
+    LULL_KEY_READERS /* only for an object of 8 bytes or more, and only through lull_waitq_open */
 } lull_key_kind;
 
 /* The first member of each primitive's own waiter. The queue's lock guards all but the parker. */
 typedef struct lull_waiter {
+    lull_trie_node entry; /* its id is the key, or 0 when in no queue */
     struct lull_waiter *next;
-    struct lull_waiter *previous;
-    lull_waitq_key key; /* 0 when in no queue */
+    struct lull_waiter *previous; /* in the first waiter, the last */
     lull_parker parker;
 } lull_waiter;
 
-/* See crowd.c. */
-typedef struct lull_crowd {
-    lull_waitq_key key;
-    uint64_t round;
-    uint32_t size;
-    uint32_t bell;
-    uint32_t deputies;
-    bool has_slept;
-} lull_crowd;
-
+/* A slot of the table. It has one key's list open at a time. */
 typedef struct lull_waitq {
     _Alignas(LULL_ARCH_CACHE_LINE) uint32_t lock;
-    lull_waiter *head;
-    lull_waiter *tail;
-    lull_crowd crowd;
+    lull_waitq_key key;
+    lull_waiter *first;
+    lull_trie_node *others; /* the first waiter of every other key that has any */
+    uint64_t arrivals;      /* counts up, for users that need to number their visits */
+    uint64_t unwatched;     /* see watch.c */
 } lull_waitq;
+
+LULL_API lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
 
 /* Waiters that are in no queue, linked through `next`. Zero is empty. */
 typedef struct lull_waiter_list {
@@ -67,22 +64,25 @@ static inline lull_waitq_key lull_waitq_key_of(const void *object, lull_key_kind
     return (uintptr_t)object + kind;
 }
 
-/* Locks and returns the queue that holds `key`'s waiters, among others. */
+/* Locks `key`'s slot and opens its list. */
 lull_waitq *lull_waitq_lock(lull_waitq_key key);
 void lull_waitq_unlock(lull_waitq *queue);
 
-/* For a waiter that gives up: removes it, and returns its queue still locked. Returns null if a waker got
- * there first, whose token the waiter must then wait for. Not for a waiter that others move between queues.
- */
-lull_waitq *lull_waitq_withdraw(lull_waiter *waiter, lull_waitq_key key);
+/* For a waiter that gives up: locks its queue and returns that, with the waiter still in it. Returns null if
+ * a waker has removed it, whose token it must then wait for. Not for a waiter that others move between
+ * queues. */
+lull_waitq *lull_waitq_lock_if_queued(const lull_waiter *waiter, lull_waitq_key key);
 
 /* Unparks a list of removed waiters, those asleep on this CPU last. */
 void lull_waitq_unpark_all(lull_waiter *list, uint32_t token);
 
-/* The calls below need the queue's lock. */
+/* The calls below need the lock, and work on the open list. */
 
-void lull_waitq_push_back(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key);
-void lull_waitq_push_front(lull_waitq *queue, lull_waiter *waiter, lull_waitq_key key);
+/* Opens another list of the same object instead, and returns its first waiter. */
+lull_waiter *lull_waitq_open(lull_waitq *queue, lull_waitq_key key);
+
+void lull_waitq_push_back(lull_waitq *queue, lull_waiter *waiter);
+void lull_waitq_push_front(lull_waitq *queue, lull_waiter *waiter);
 void lull_waitq_remove(lull_waitq *queue, lull_waiter *waiter);
 
 static inline void lull_waitq_move(lull_waitq *queue, lull_waiter *waiter, lull_waiter_list *to)
@@ -91,15 +91,10 @@ static inline void lull_waitq_move(lull_waitq *queue, lull_waiter *waiter, lull_
     lull_waiter_list_append(to, waiter);
 }
 
-/* Removes all of `key`'s waiters and returns them, oldest first, linked through `next`. */
-lull_waiter *lull_waitq_remove_all(lull_waitq *queue, lull_waitq_key key);
+/* Removes the first waiter and returns it, or null. */
+lull_waiter *lull_waitq_remove_first(lull_waitq *queue);
 
-/* The first waiter for `key` at or after `from`, or null. */
-static inline lull_waiter *lull_waitq_find(lull_waiter *from, lull_waitq_key key)
-{
-    while (from != NULL && from->key != key)
-        from = from->next;
-    return from;
-}
+/* Removes all the waiters and returns them, oldest first, linked through `next`. */
+lull_waiter *lull_waitq_remove_all(lull_waitq *queue);
 
 #endif

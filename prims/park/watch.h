@@ -18,7 +18,19 @@ typedef struct lull_watch_condition {
     /* For waiters that all want the same and are woken one at a time: each passes the wake-up on as it
      * leaves. */
     bool passes_on;
+    /* Lets a waker skip waiters that will stay asleep. Those of one object that have the same rank must be
+     * equally promising. It is read each time that the waiter queues; null stands for 0. */
+    const uint64_t *rank;
+    bool woken_by_rank; /* no waiter is promising unless those of lower rank are */
 } lull_watch_condition;
+
+enum { LULL_WATCH_FILTER_BITS = 6 };
+
+/* The key's bit in its word of lull_impl_watched. */
+static inline uint64_t lull_watch_bit_of(lull_waitq_key key)
+{
+    return UINT64_C(1) << (lull_trie_path(key) >> (64 - LULL_WATCH_FILTER_BITS));
+}
 
 void lull_watch_wake_one(const void *object);
 

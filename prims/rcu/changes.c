@@ -36,6 +36,8 @@ int lull_rcu_await_change(lull_rcu_state *state, uint64_t seen, lull_deadline de
 {
     if (lull_deadline_remaining(deadline) == 0)
         return ETIMEDOUT;
-    return lull_watch_until(&state->changes, (lull_watch_condition){has_changed, has_changed, false},
-                            &(struct watch){state, seen}, deadline);
+    return lull_watch_until(
+        &state->changes,
+        (lull_watch_condition){.attempt = has_changed, .is_promising = has_changed, .rank = &seen},
+        &(struct watch){state, seen}, deadline);
 }

@@ -60,3 +60,9 @@ bool lull_rcu_heavy_fence(void)
                            "LULL_RCU_FENCES=1");
     return false;
 }
+
+void lull_rcu_fence_or_die(const char *call)
+{
+    if (!lull_rcu_heavy_fence())
+        lull_report_fatal(call, "cannot wait for readers without membarrier");
+}

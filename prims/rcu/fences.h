@@ -9,4 +9,7 @@
  * reclaimed safely. */
 bool lull_rcu_heavy_fence(void);
 
+/* The same for a caller that cannot go on without it, which `call` names. */
+void lull_rcu_fence_or_die(const char *call);
+
 #endif

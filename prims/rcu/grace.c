@@ -13,11 +13,12 @@
 #include "../park/watch.h"
 #include "domain.h"
 #include "fences.h"
-#include "registry.h"
+#include "outlast.h"
 
 /* The acquires pair with the releases in slot.h and reader.c. */
-static bool is_in_old_epoch(const lull_rcu_reader *reader, const lull_rcu_state *state)
+static bool is_in_old_epoch(const lull_rcu_reader *reader, const void *domain)
 {
+    const lull_rcu_state *state = domain;
     uint64_t word = lull_arch_load64(&reader->slot.word, LULL_ORDER_ACQUIRE);
     return word != 0 && lull_arch_load64(&reader->slot.domain, LULL_ORDER_ACQUIRE) == (uintptr_t)state &&
            (int64_t)(word - lull_arch_load64(&state->version, LULL_ORDER_RELAXED)) < 0;
@@ -32,43 +33,13 @@ static lull_rcu_reader *next_in_old_epoch(lull_rcu_cursor *cursor, const lull_rc
     return reader;
 }
 
-static void fence_or_die(const char *call)
-{
-    if (!lull_rcu_heavy_fence())
-        lull_report_fatal(call, "cannot wait for readers without membarrier");
-}
-
-/* Asks the reader for a wake-up and sleeps until it answers, or the deadline comes. */
-static void sleep_on(lull_rcu_reader *reader, const lull_rcu_state *state, lull_deadline deadline,
-                     const char *call)
-{
-    uint32_t attention = lull_rcu_ask(&reader->slot);
-    /* Either the reader's unlock sees the request, or the look below sees the unlock. */
-    fence_or_die(call);
-    if (is_in_old_epoch(reader, state))
-        (void)lull_futex_wait(&reader->slot.attention, attention, deadline, LULL_FUTEX_PRIVATE);
-}
-
-static bool outlast(lull_rcu_reader *reader, const lull_rcu_state *state, lull_deadline deadline,
-                    const char *call)
-{
-    lull_spinner spinner;
-    lull_spinner_begin(&spinner, state, LULL_WAIT_LOCK, deadline);
-    bool is_old = true;
-    while (is_old && lull_spinner_again(&spinner))
-        is_old = is_in_old_epoch(reader, state);
-    for (; is_old && lull_deadline_remaining(deadline) > 0; is_old = is_in_old_epoch(reader, state))
-        sleep_on(reader, state, deadline, call);
-    lull_spinner_end(&spinner, !is_old);
-    return !is_old;
-}
-
 /* Returns false if a reader is still in the old epoch at the deadline. A null `call` does not wait at all. */
 static bool half_sync(lull_rcu_state *state, lull_deadline deadline, const char *call)
 {
     lull_rcu_cursor cursor = {0};
     for (lull_rcu_reader *reader; (reader = next_in_old_epoch(&cursor, state)) != NULL;) {
-        if (call == NULL || !outlast(reader, state, deadline, call))
+        if (call == NULL ||
+            !lull_rcu_outlast(reader, &(lull_rcu_section){is_in_old_epoch, state, call}, deadline))
             return false;
     }
     lull_rcu_deliver(state, &state->epochs[1]);
@@ -136,7 +107,7 @@ static bool lead_grace_period(lull_rcu_state *state, lull_deadline deadline, con
     /* Acquire: pairs with the callers that have read `started`, so that the fence covers their writes too. */
     uint64_t number = lull_arch_add64(&state->started, 1, LULL_ORDER_ACQUIRE) + 1;
     collect(state);
-    fence_or_die(call);
+    lull_rcu_fence_or_die(call);
     lull_rcu_list_move(&state->epochs[0], &state->unfenced);
     bool completed = true;
     for (int half = 0; half < 2 && completed; half++)
@@ -169,7 +140,11 @@ int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const ch
         lull_report_fatal(call, "called inside a read section");
     lull_rcu_settle_fork();
     struct request request = {state, lull_arch_add64(&state->started, 0, LULL_ORDER_RELEASE)};
-    const lull_watch_condition condition = {is_completed_or_unled, is_completed_or_unled, false};
+    /* The ranks all differ, so a waker looks at every waiter. Each is woken within two grace periods anyway.
+     */
+    const lull_watch_condition condition = {.attempt = is_completed_or_unled,
+                                            .is_promising = is_completed_or_unled,
+                                            .rank = &(uint64_t){(uintptr_t)&request}};
     while (!is_completed(&request)) {
         if (try_lead(state)) {
             if (!is_completed(&request))
@@ -191,6 +166,7 @@ void lull_rcu_give_way_to_leader(lull_rcu_state *state)
 {
     if (!has_leader(state) || next_in_old_epoch(&(lull_rcu_cursor){0}, state) != NULL)
         return;
-    (void)lull_watch_until(&state->leader, (lull_watch_condition){is_unled, is_unled, false}, state,
+    (void)lull_watch_until(&state->leader,
+                           (lull_watch_condition){.attempt = is_unled, .is_promising = is_unled}, state,
                            lull_deadline_at(lull_after(LULL_RCU_PERIOD_NS)));
 }

@@ -37,7 +37,7 @@ uintptr_t lull_impl_rcu_escape(int unused, ...);
 
 /** Makes readers use real fences, so that updaters never interrupt other CPUs with membarrier.
  * LULL_RCU_FENCES=1 does the same, and so does a kernel that refuses the call. Returns 0, or EBUSY if any
- * domain has already been used without them. Blocks only briefly. */
+ * domain or read-mostly lock has already been used without them. Blocks only briefly. */
 LULL_API int lull_rcu_enable_fences(void);
 
 /** Returns whether readers use real fences, and settles that for good. Blocks only briefly, and never fails.

@@ -40,17 +40,19 @@ static lull_rcu_reader *open_reader_for(const void *domain)
     return reader != NULL && !is_idle(reader) ? reader : NULL;
 }
 
+static bool may_rebind(const lull_rcu_reader *reader)
+{
+    return is_idle(reader) && !is_pinned(reader) && domain_of(reader) != (uintptr_t)&lull_impl_rcu_default &&
+           domain_of(reader) != LULL_RCU_NO_DOMAIN;
+}
+
 static lull_rcu_reader *bind_reader(const lull_rcu_domain *domain)
 {
     lull_rcu_reader *reader = lull_impl_rcu_slots.all;
-    while (reader != NULL &&
-           (!is_idle(reader) || is_pinned(reader) || domain_of(reader) == (uintptr_t)&lull_impl_rcu_default))
+    while (reader != NULL && !may_rebind(reader))
         reader = lull_rcu_next_own(reader);
-    if (reader == NULL) {
-        reader = lull_rcu_claim_reader();
-        lull_arch_store64(&reader->next, (uintptr_t)lull_impl_rcu_slots.all, LULL_ORDER_RELAXED);
-        lull_impl_rcu_slots.all = reader;
-    }
+    if (reader == NULL)
+        return lull_rcu_claim_reader((uintptr_t)domain);
     /* Release: pairs with grace.c's scan, as the stores to the word do. */
     lull_arch_store64(&reader->slot.domain, (uintptr_t)domain, LULL_ORDER_RELEASE);
     return reader;

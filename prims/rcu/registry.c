@@ -165,7 +165,7 @@ static lull_rcu_reader *free_reader_in(lull_rcu_chunk *chunk)
     return NULL;
 }
 
-lull_rcu_reader *lull_rcu_claim_reader(void)
+lull_rcu_reader *lull_rcu_claim_reader(uintptr_t domain)
 {
     uint32_t thread = lull_thread_id();
     uintptr_t mark = lull_thread_mark(thread);
@@ -185,5 +185,9 @@ lull_rcu_reader *lull_rcu_claim_reader(void)
     reader->owner = thread;
     registry->in_use++;
     lull_waitq_unlock(lock);
+    lull_arch_store64(&reader->next, (uintptr_t)lull_impl_rcu_slots.all, LULL_ORDER_RELAXED);
+    lull_impl_rcu_slots.all = reader;
+    /* Release: pairs with the scans, as the stores to the word do. */
+    lull_arch_store64(&reader->slot.domain, domain, LULL_ORDER_RELEASE);
     return reader;
 }

@@ -7,7 +7,8 @@
 
 typedef struct lull_impl_rcu_reader {
     _Alignas(2 * LULL_ARCH_CACHE_LINE) lull_impl_rcu_slot slot;
-    uint64_t next; /* the address of its thread's next reader */
+    uint64_t next;    /* the address of its thread's next reader */
+    uint64_t relocks; /* the read-mostly lock's, while its word says so */
     /* Under the registry's lock: */
     uint32_t owner; /* a thread id, or 0 if free */
     uint32_t generation;
@@ -18,6 +19,9 @@ static inline lull_rcu_reader *lull_rcu_next_own(const lull_rcu_reader *reader)
 {
     return (lull_rcu_reader *)(uintptr_t)lull_arch_load64(&reader->next, LULL_ORDER_RELAXED);
 }
+
+/* The domain of the slots that read-mostly locks use, which is no address. */
+enum { LULL_RCU_NO_DOMAIN = 1 };
 
 enum { LULL_RCU_CHUNK_READERS = 127 };
 
@@ -36,8 +40,8 @@ typedef struct lull_rcu_cursor {
 /* Steps through every reader that may be in use, without a lock. Returns null at the end. */
 lull_rcu_reader *lull_rcu_next_reader(lull_rcu_cursor *cursor);
 
-/* Gives the calling thread one more reader, outside any section. */
-lull_rcu_reader *lull_rcu_claim_reader(void);
+/* Gives the calling thread one more reader, bound to `domain` and outside any section. */
+lull_rcu_reader *lull_rcu_claim_reader(uintptr_t domain);
 
 /* In a fork child, drops the readers of the threads that are gone. Cheap otherwise. Call it before a scan. */
 void lull_rcu_settle_fork(void);

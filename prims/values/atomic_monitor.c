@@ -28,8 +28,9 @@ int lull_impl_atomic_monitor_wait(lull_atomic_monitor *monitor, bool (*holds)(ui
                                   void *arg, uint64_t *value, lull_time deadline)
 {
     struct wait wait = {monitor, holds, arg, *value};
-    int result = lull_watch_until(monitor, (lull_watch_condition){predicate_holds, value_has_changed, false},
-                                  &wait, lull_deadline_at(deadline));
+    const lull_watch_condition condition = {
+        .attempt = predicate_holds, .is_promising = value_has_changed, .rank = &wait.seen};
+    int result = lull_watch_until(monitor, condition, &wait, lull_deadline_at(deadline));
     *value = wait.seen;
     return result;
 }

@@ -2,9 +2,8 @@
  * The atomic monitor: a 64-bit atomic value that threads can wait on with a predicate.
  *
  * Every call is sequentially consistent. An update wakes all the sleepers, and each tests its own predicate.
- * With none it makes no system call, and takes no lock unless two other objects with sleepers share its slot
- * in a table of 1024. Waits are level-triggered, so a value that is overwritten before a waiter looks can be
- * missed: prefer `>=` to `==`.
+ * With none it makes no system call and, as a rule, takes no lock. Waits are level-triggered, so a value that
+ * is overwritten before a waiter looks can be missed: prefer `>=` to `==`.
  *
  * A thread that has seen an update may free the monitor while the updater is still inside its call. */
 #ifndef LULL_VALUES_ATOMIC_MONITOR_H

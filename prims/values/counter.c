@@ -17,6 +17,9 @@ static bool exceeds(void *context)
 
 int lull_impl_counter_wait(lull_counter *counter, uint64_t threshold, lull_time deadline)
 {
-    return lull_watch_until(&counter->impl_monitor, (lull_watch_condition){exceeds, exceeds, false},
-                            &(struct wait){counter, threshold}, lull_deadline_at(deadline));
+    return lull_watch_until(
+        &counter->impl_monitor,
+        (lull_watch_condition){
+            .attempt = exceeds, .is_promising = exceeds, .rank = &threshold, .woken_by_rank = true},
+        &(struct wait){counter, threshold}, lull_deadline_at(deadline));
 }

@@ -208,6 +208,42 @@ static int write_wait(void *lock, lull_time deadline)
     return result;
 }
 
+static void read_lock_mostly(void *lock)
+{
+    lull_read_mostly_read_lock(lock);
+}
+
+static void read_unlock_mostly(void *lock)
+{
+    lull_read_mostly_read_unlock(lock);
+}
+
+static void write_lock_mostly(void *lock)
+{
+    lull_read_mostly_write_lock(lock);
+}
+
+static void write_unlock_mostly(void *lock)
+{
+    lull_read_mostly_write_unlock(lock);
+}
+
+static int read_wait_mostly(void *lock, lull_time deadline)
+{
+    int result = EITHER(read_lock_mostly(lock), lull_read_mostly_read_lock_timed(lock, deadline));
+    if (result == 0)
+        read_unlock_mostly(lock);
+    return result;
+}
+
+static int write_wait_mostly(void *lock, lull_time deadline)
+{
+    int result = EITHER(write_lock_mostly(lock), lull_read_mostly_write_lock_timed(lock, deadline));
+    if (result == 0)
+        write_unlock_mostly(lock);
+    return result;
+}
+
 const lull_allocator *blocker_allocator;
 
 static const lull_allocator *allocator(void)
@@ -349,6 +385,10 @@ const struct blocker blockers[] = {
     {"semaphore", sizeof(lull_semaphore), NULL, semaphore_wait, semaphore_release, NULL},
     {"reader_after_writer", sizeof(lull_rwlock), write_lock, read_wait, write_unlock, NULL},
     {"writer_after_reader", sizeof(lull_rwlock), read_lock, write_wait, read_unlock, NULL},
+    {"read_mostly_reader", sizeof(lull_read_mostly), write_lock_mostly, read_wait_mostly, write_unlock_mostly,
+     NULL},
+    {"read_mostly_writer", sizeof(lull_read_mostly), read_lock_mostly, write_wait_mostly, read_unlock_mostly,
+     NULL},
     {"queue_pop", sizeof(lull_queue), queue_prepare_empty, queue_pop, queue_fill, queue_destroy},
     {"queue_push", sizeof(lull_queue), queue_prepare_full, queue_push, queue_empty, queue_destroy},
     {"queue_close", sizeof(lull_queue), queue_prepare_empty, queue_pop_closed, queue_close, queue_destroy},

@@ -62,10 +62,28 @@ static void use_other_locks(void)
     lull_monitor_sleep_for(&monitor, watched);
 }
 
+static lull_read_mostly table_lock;
+static int table LULL_GUARDED_BY(table_lock);
+
+static void use_read_mostly(void)
+{
+    lull_read_mostly_read_lock(&table_lock);
+    int seen = table;
+#ifdef WITH_MISTAKES
+    table = 1; /* wrong */
+#endif
+    lull_read_mostly_read_unlock(&table_lock);
+    if (lull_read_mostly_write_lock_try(&table_lock) != 0)
+        lull_read_mostly_write_lock(&table_lock);
+    table = seen;
+    lull_read_mostly_write_unlock(&table_lock);
+}
+
 int main(void)
 {
     use_mutex();
     use_other_locks();
+    use_read_mostly();
 #ifdef WITH_MISTAKES
     count = 1;                     /* wrong */
     increment();                   /* wrong */

@@ -71,6 +71,15 @@ static void use_other_locks(void)
     lull_synch2_leave(&synch, 1);
 }
 
+static void use_read_mostly(void)
+{
+    static lull_read_mostly lock;
+    lull_read_mostly_read_lock(&lock);
+    lull_read_mostly_read_unlock(&lock);
+    lull_read_mostly_write_lock(&lock);
+    lull_read_mostly_write_unlock(&lock);
+}
+
 static void set_event(void *event)
 {
     lull_event_set(event);
@@ -108,7 +117,9 @@ int main(int argc, char **argv)
     EXPECT(lull_queue_init(&queue, 1, sizeof argc) == 0);
     lull_rcu_read_lock(); /* a thread's first use is not a fast path */
     lull_rcu_read_unlock();
+    use_read_mostly();
     (void)getppid();
+    use_read_mostly();
     lull_rcu_read_lock();
     lull_rcu_read_unlock();
     EXPECT(lull_queue_push(&queue, &argc) == 0 && lull_queue_pop(&queue, &argc) == 0);

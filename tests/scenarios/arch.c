@@ -2,7 +2,7 @@
 #include "../../arch/cpu.h"
 #include "../../kernel_if/thread_id.h"
 #include "../../kernel_if/ticks.h"
-#include "../../prims/park/whereabouts.h"
+#include "../../prims/park/this_cpu.h"
 #include "all.h"
 
 #include <sched.h>
@@ -139,16 +139,15 @@ SCENARIO(arch, a_pinned_thread_knows_its_cpu)
 {
     cpu_set_t allowed;
     CHECK_EQ(sched_getaffinity(0, sizeof allowed, &allowed), 0);
-    CHECK_EQ(lull_thread_is_pinned(), CPU_COUNT(&allowed) == 1);
     for (size_t cpu = 0; cpu < CPU_SETSIZE; cpu++) {
         cpu_set_t one;
         CPU_ZERO(&one);
         CPU_SET(cpu, &one);
         if (!CPU_ISSET(cpu, &allowed) || sched_setaffinity(0, sizeof one, &one) != 0)
             continue;
-        CHECK(lull_thread_cpu() == cpu && lull_thread_is_pinned());
+        CHECK_EQ(lull_thread_cpu(), cpu);
         for (int i = 0; i < 16; i++) /* it may remember the last one */
-            (void)lull_recent_cpu();
-        CHECK_EQ(lull_recent_cpu(), cpu);
+            (void)lull_this_cpu();
+        CHECK_EQ(lull_this_cpu(), cpu);
     }
 }

@@ -31,6 +31,26 @@ SCENARIO(spin, a_bad_setting_changes_nothing)
     }
 }
 
+static void expect_no_setting(void *unused)
+{
+    (void)unused;
+    CHECK_EQ(lull_spin_get_for_thread(), LULL_SPIN_INHERIT);
+}
+
+SCENARIO(spin, a_thread_has_a_setting_of_its_own)
+{
+    static const int64_t good[] = {LULL_SPIN_NEVER, LULL_SPIN_ADAPTIVE, 1, LULL_SPIN_MAX, LULL_SPIN_INHERIT};
+    CHECK_EQ(lull_spin_set(5), 0);
+    for (size_t i = 0; i < COUNT_OF(good); i++) {
+        CHECK_EQ(lull_spin_set_for_thread(good[i]), 0);
+        CHECK_EQ(lull_spin_set_for_thread(LULL_SPIN_INHERIT - 1), EINVAL);
+        CHECK_EQ(lull_spin_set_for_thread(LULL_SPIN_MAX + 1), EINVAL);
+        CHECK_EQ(lull_spin_get_for_thread(), good[i]);
+        CHECK_EQ(lull_spin_get(), 5);
+        thread_join(START(expect_no_setting, NULL));
+    }
+}
+
 _Static_assert(sizeof(lull_flag2) <= 4, "size target");
 _Static_assert(sizeof(lull_mutex) <= 8, "size target");
 _Static_assert(sizeof(lull_semaphore) <= 8, "size target");

@@ -148,3 +148,22 @@ SCENARIO(rcu_torture, nothing_is_reclaimed_once_membarrier_is_gone)
     CHECK(lull_rcu_poll() == EBUSY && freed == 0);
     check_aborts(synchronize, NULL, "lull: lull_rcu_synchronize: cannot wait for readers without membarrier");
 }
+
+static void write_mostly(void *lock)
+{
+    lull_read_mostly_write_lock(lock);
+    lull_read_mostly_write_unlock(lock);
+}
+
+SCENARIO(rcu_torture, a_read_mostly_lock_works_on_once_membarrier_is_gone)
+{
+    static lull_read_mostly lock;
+    if (lull_rcu_uses_fences() || !answer_membarrier_with(FAIL_WITH | EPERM)) {
+        scenario_skip("it needs both membarrier and seccomp");
+        return;
+    }
+    lull_read_mostly_read_lock(&lock);
+    struct thread *writer = START_BLOCKED(write_mostly, &lock);
+    lull_read_mostly_read_unlock(&lock);
+    thread_join(writer);
+}

@@ -63,6 +63,72 @@ SCENARIO(rwlock, the_policy_orders_the_sleepers)
     CHECK_EQ(writes_seen_by_reader(LULL_RWLOCK_PREFER_WRITERS, true), 1);
 }
 
+/* Whether the writer is awake by now or not, a reader that gets in has waited for it. */
+SCENARIO(rwlock, stays_closed_to_readers_while_its_writer_wakes)
+{
+    for (uint64_t round = 1; round <= 20; round++) {
+        uint64_t seen = 0;
+        lull_rwlock_read_lock(&lock);
+        struct thread *writer = START_BLOCKED(write_once, NULL);
+        lull_rwlock_read_unlock(&lock);
+        read_once(&seen);
+        CHECK_EQ(seen, round);
+        thread_join(writer);
+    }
+}
+
+SCENARIO(rwlock, a_writer_that_only_spins_stops_new_readers)
+{
+    CHECK_EQ(lull_spin_set(LULL_SPIN_MAX), 0);
+    lull_rwlock_read_lock(&lock);
+    struct thread *writer = START(write_once, NULL);
+    while (lull_rwlock_read_lock_try(&lock) == 0)
+        lull_rwlock_read_unlock(&lock);
+    CHECK_EQ(lull_arch_load64(&lock.impl_state, LULL_ORDER_RELAXED) & LULL_IMPL_RWLOCK_WAITERS, 0);
+    lull_rwlock_read_unlock(&lock);
+    thread_join(writer);
+}
+
+static void give_up_writing(void *deadline)
+{
+    CHECK_EQ(lull_rwlock_write_lock_timed(&lock, *(lull_time *)deadline), ETIMEDOUT);
+}
+
+SCENARIO(rwlock, a_writers_timeout_admits_the_readers_that_are_ahead_of_the_next_writer)
+{
+    uint64_t seen = 1;
+    lull_rwlock_read_lock(&lock);
+    struct thread *timed = START_BLOCKED(give_up_writing, &(lull_time){lull_after(500 * MILLISECOND)});
+    struct thread *reader = START_BLOCKED(read_once, &seen);
+    struct thread *writer = START_BLOCKED(write_once, NULL);
+    thread_join(timed);
+    thread_join(reader);
+    CHECK_EQ(seen, 0);
+    CHECK_EQ(lull_rwlock_read_lock_try(&lock), EBUSY);
+    lull_rwlock_read_unlock(&lock);
+    thread_join(writer);
+}
+
+static void read_at_once(void *unused)
+{
+    CHECK_EQ(lull_rwlock_read_lock_try(&lock), 0);
+    CHECK_EQ(lull_rwlock_read_lock_timed(&lock, 0), 0);
+    for (int holds = 3; holds > 0; holds--)
+        lull_rwlock_read_unlock(&lock);
+    write_once(unused);
+}
+
+SCENARIO(rwlock, a_fork_child_is_not_closed_by_a_writer_that_it_lacks)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    lull_rwlock_read_lock(&lock);
+    struct thread *writer = START_BLOCKED(write_once, NULL);
+    child_join(child_start(read_at_once, NULL));
+    lull_rwlock_read_unlock(&lock);
+    thread_join(writer);
+}
+
 static lull_flag2 stop;
 
 static void hog(void *writes_lock)

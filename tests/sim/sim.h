@@ -70,11 +70,15 @@ int64_t sim_deadline(void);
 void sim_advance(int64_t nanoseconds);
 void sim_set_wall_clock_forward(int64_t nanoseconds);
 
+/* How long each sched_yield takes from now on. */
+void sim_set_yield_length(int64_t nanoseconds);
+
 /* Totals for this run. */
 struct sim_counts {
     unsigned pauses;
     unsigned futex_waits;
     unsigned futex_wakes;
+    unsigned yields;
     unsigned membarriers;
     unsigned idle_timeouts; /* deadlines reached because no thread could run */
     unsigned deviations;

@@ -1,7 +1,8 @@
 # The simulator. It is always built with the host's gcc, whose instrumentation engine/hooks.c expects.
 
 SIM_SCENARIOS ?= $(wildcard tests/sim/scenarios/*.c)
-SIM_SOURCES := $(filter-out kernel_if/clock.c kernel_if/report.c prims/callable.c,$(LIB_SOURCES)) prims/posix/shared_cond.c tests/common/blockers.c $(SIM_SCENARIOS)
+SIMULATED_LIBRARY := $(filter-out kernel_if/clock.c kernel_if/report.c prims/callable.c,$(LIB_SOURCES))
+SIM_SOURCES := $(SIMULATED_LIBRARY) prims/posix/shared_cond.c tests/common/blockers.c tests/common/colliding.c $(SIM_SCENARIOS)
 SIM_FLAGS := -Iprims -DLULL_ARCH_PORT='"../tests/sim/engine/port.h"' -include tests/sim/engine/port.h
 SIM_COMPILE = gcc $(BASE_FLAGS) $(SIM_FLAGS) -g -fno-pie $(filter -Werror,$(CFLAGS)) -MMD -MP -c $< -o $@
 
@@ -16,7 +17,19 @@ $(BUILD)/sim/%.o: %.c
 $(BUILD)/lull-sim: $(SIM_SOURCES:%.c=$(BUILD)/sim/%.o) $(patsubst tests/%.c,$(BUILD)/%.o,$(wildcard tests/sim/engine/*.c))
 	gcc -no-pie $^ -o $@
 
-.PHONY: sim mutants
+$(BUILD)/sim/model/%.o: tests/sim/model/%.c
+	@mkdir -p $(@D)
+	$(SIM_COMPILE) -O2
+
+$(BUILD)/lull-model: $(patsubst %.c,$(BUILD)/sim/%.o,$(SIMULATED_LIBRARY) tests/sim/model/loads.c) \
+		$(patsubst %,$(BUILD)/sim/%.o,model/machine model/port model/main engine/hooks engine/coroutine)
+	gcc -no-pie $^ -o $@
+
+.PHONY: sim model mutants
+model: ## count cache-line transfers and system calls on 2, 8 and 64 simulated CPUs; ARGS names some loads
+	@$(SUBMAKE) $(BUILD)/lull-model
+	@$(BUILD)/lull-model $(ARGS)
+
 sim: ## explore interleavings in the simulator; ARGS=--help lists the flags
 	@$(SUBMAKE) $(BUILD)/lull-sim
 	@$(BUILD)/lull-sim --jobs $(JOBS) $(ARGS)

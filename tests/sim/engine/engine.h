@@ -2,7 +2,7 @@
  * instrumented.
  *
  *   choices.c  decides at each fork in the road, and enumerates the runs
- *   threads.c  runs simulated threads as coroutines, and schedules them
+ *   threads.c  schedules the simulated threads, which coroutine.c runs
  *   atomics.c  the memory model: which store a load may see, and what happens before what
  *   shadow.c   checks every access for races and dead memory, and undoes a run's writes
  *   hooks.c    receives plain accesses from the compiler's instrumentation
@@ -38,7 +38,6 @@ void threads_step(void);                           /* a point at which another t
 void threads_sleep(void);                          /* until kernel_can_run */
 unsigned threads_stack_owner(const void *address); /* MAX_THREADS for none */
 bool threads_is_dead_stack(const void *address);
-bool threads_is_thread_local(const void *address);
 
 /* atomics.c */
 void atomics_reset(void);

@@ -36,12 +36,14 @@ static size_t wiped_count;
 static int64_t now;
 static int64_t wall_offset;
 static int64_t promised_deadline; /* the latest from sim_deadline */
+static int64_t yield_ns;
 struct sim_counts counts;
 
 void kernel_reset(void)
 {
     memset(sleepers, 0, sizeof sleepers);
     counts = (struct sim_counts){0};
+    yield_ns = 0;
     now = promised_deadline = START_NS;
     wall_offset = WALL_START_NS - START_NS;
 }
@@ -70,6 +72,11 @@ void sim_advance(int64_t nanoseconds)
     now += nanoseconds;
 }
 
+void sim_set_yield_length(int64_t nanoseconds)
+{
+    yield_ns = nanoseconds;
+}
+
 void sim_set_wall_clock_forward(int64_t nanoseconds)
 {
     wall_offset += nanoseconds;
@@ -88,7 +95,7 @@ void lull_arch_pause(void)
     now += PAUSE_NS;
 }
 
-void lull_arch_prefetch_write(const void *address)
+void lull_port_prefetch_write(const void *address)
 {
     (void)address;
 }
@@ -222,10 +229,6 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
     }
     if (!running || number == SYS_get_robust_list)
         return -ENOSYS;
-    if (number == SYS_sched_getaffinity) {
-        *(uint64_t *)c = UINT64_C(1) << lull_arch_cpu_number();
-        return sizeof(uint64_t);
-    }
     if (number == SYS_gettid || number == SYS_getpid)
         return 1 + (number == SYS_gettid ? self : 0);
     threads_step();
@@ -233,6 +236,11 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
         return futex_wait((const uint32_t *)a, b, (uint32_t)c, (const struct timespec *)d, f, CALLER);
     if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAKE_BITSET && f != 0)
         return futex_wake((const uint32_t *)a, b, c, f, CALLER);
+    if (number == SYS_sched_yield) {
+        counts.yields++;
+        now += yield_ns;
+        return 0;
+    }
     if (number == SYS_membarrier && a == MEMBARRIER_CMD_PRIVATE_EXPEDITED) {
         trace(CALLER, NULL, "fences every thread", 0, 0);
         counts.membarriers++;

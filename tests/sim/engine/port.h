@@ -9,7 +9,7 @@
 
 #define LULL_ARCH_MAX_PAGE 4096
 
-/* threads.c swaps this section when it switches threads. */
+/* coroutine.c swaps this section when another thread runs. */
 #define LULL_IMPL_THREAD_LOCAL __attribute__((section("sim_thread_local")))
 
 /* Instrumented code reaches hooks.c's versions of these. */
@@ -30,9 +30,9 @@ uint64_t lull_port_add64(uint64_t *word, uint64_t delta, lull_order order);
 uint32_t lull_port_cas32(uint32_t *word, uint32_t expected, uint32_t desired, lull_order order);
 uint64_t lull_port_cas64(uint64_t *word, uint64_t expected, uint64_t desired, lull_order order);
 void lull_port_fence(lull_order order);
+void lull_port_prefetch_write(const void *address);
 
 void lull_arch_pause(void);
-void lull_arch_prefetch_write(const void *address);
 uint64_t lull_arch_ticks(void);
 uint64_t lull_arch_tick_rate(void);
 bool lull_arch_knows_cpu(void);

@@ -2,6 +2,7 @@
  * accesses race if they overlap, one writes, they are not both atomic, and neither happens before the other.
  * Freeing is a write, and so is
  * returning from a function whose locals another thread has touched. */
+#include "coroutine.h"
 #include "engine.h"
 
 #include "../../../prims/park/table.h"
@@ -123,7 +124,7 @@ static void add_record(struct cell *cell, struct record record)
 
 void shadow_access(const void *address, size_t size, unsigned access, const void *caller)
 {
-    if (!running || threads_is_thread_local(address))
+    if (!running || is_thread_local(address))
         return;
     if (threads_is_dead_stack(address))
         sim_fail("late touch: T%u at %s uses a stack frame that has returned", self, trace_source_of(caller));

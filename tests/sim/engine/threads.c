@@ -1,51 +1,27 @@
 /* At each step the running thread goes on for free. Running another one instead is a deviation, and so is
  * rousing a sleeper, which kernel.c turns into a timeout or a stray wake. When the running thread blocks,
  * every runnable thread is a free choice. */
+#include "coroutine.h"
 #include "engine.h"
 
-#include <string.h>
-#include <ucontext.h>
-
-enum { STACK_BYTES = 256 * 1024, THREAD_LOCAL_BYTES = 1024 };
+enum { STACK_BYTES = 256 * 1024 };
 enum state { READY, SLEEPING, JOINING, SETTLING, FINISHED };
 
 static struct thread {
-    ucontext_t context;
+    struct coroutine coroutine;
     enum state state;
     unsigned joining;
     void (*body)(void *arg);
     void *arg;
     const char *stack_in_use; /* the lowest live address, while switched out */
-    char locals[THREAD_LOCAL_BYTES];
 } threads[MAX_THREADS];
 
 static _Alignas(64) char stacks[MAX_THREADS][STACK_BYTES];
-static char initial_locals[THREAD_LOCAL_BYTES];
-static ucontext_t host;
+static struct coroutine host;
 static unsigned thread_count;
 static unsigned steps;
 bool running;
 unsigned self;
-
-extern char locals_begin[] __asm__("__start_sim_thread_local");
-extern char locals_end[] __asm__("__stop_sim_thread_local");
-
-static size_t locals_size(void)
-{
-    return (uintptr_t)locals_end - (uintptr_t)locals_begin;
-}
-
-__attribute__((constructor)) static void remember_initial_locals(void)
-{
-    if (locals_size() > THREAD_LOCAL_BYTES)
-        __builtin_trap();
-    memcpy(initial_locals, locals_begin, locals_size());
-}
-
-bool threads_is_thread_local(const void *address)
-{
-    return (uintptr_t)address >= (uintptr_t)locals_begin && (uintptr_t)address < (uintptr_t)locals_end;
-}
 
 unsigned threads_stack_owner(const void *address)
 {
@@ -106,12 +82,6 @@ static unsigned pick_next(void)
     return options[choose(threads[self].state == READY ? 1 : runnable, count)];
 }
 
-static void load_locals(unsigned id)
-{
-    self = id;
-    memcpy(locals_begin, threads[id].locals, locals_size());
-}
-
 static void schedule(enum state state)
 {
     struct thread *thread = &threads[self];
@@ -121,9 +91,8 @@ static void schedule(enum state state)
     unsigned next = pick_next();
     if (next != self) {
         thread->stack_in_use = state == FINISHED ? stacks[self] + STACK_BYTES : __builtin_frame_address(0);
-        memcpy(thread->locals, locals_begin, locals_size());
-        load_locals(next);
-        swapcontext(&thread->context, &threads[next].context);
+        self = next;
+        coroutine_switch(&thread->coroutine, &threads[next].coroutine);
     }
     thread->state = READY;
 }
@@ -156,6 +125,7 @@ static void enter_thread(void)
     if (self != 0)
         sim_exit();
     sim_join_all();
+    coroutine_switch(&threads[0].coroutine, &host);
 }
 
 unsigned sim_spawn(void (*body)(void *arg), void *arg)
@@ -164,12 +134,11 @@ unsigned sim_spawn(void (*body)(void *arg), void *arg)
         sim_fail("too many threads for the simulator");
     unsigned id = thread_count++;
     struct thread *thread = &threads[id];
-    *thread = (struct thread){.body = body, .arg = arg, .stack_in_use = stacks[id] + STACK_BYTES};
-    memcpy(thread->locals, initial_locals, locals_size());
-    getcontext(&thread->context);
-    thread->context.uc_stack = (stack_t){.ss_sp = stacks[id], .ss_size = STACK_BYTES};
-    thread->context.uc_link = &host;
-    makecontext(&thread->context, enter_thread, 0);
+    thread->state = READY;
+    thread->body = body;
+    thread->arg = arg;
+    thread->stack_in_use = stacks[id] + STACK_BYTES;
+    coroutine_init(&thread->coroutine, enter_thread, stacks[id], STACK_BYTES);
     atomics_acquire_thread(id, self);
     return id;
 }
@@ -229,8 +198,8 @@ void threads_run(void (*body)(void))
 {
     scenario = body;
     self = thread_count = steps = 0;
-    load_locals(sim_spawn(run_scenario, NULL));
+    sim_spawn(run_scenario, NULL);
     running = true;
-    swapcontext(&host, &threads[0].context);
+    coroutine_switch(&host, &threads[0].coroutine);
     running = false;
 }

@@ -1,4 +1,5 @@
 /* The three events and run-once. */
+#include "../../../prims/base/spin.h"
 #include "../../../prims/events/auto_event.h"
 #include "../../../prims/events/cond_event.h"
 #include "../../../prims/events/once.h"
@@ -50,20 +51,6 @@ SIM_SCENARIO(events, two_events_share_a_queue, 2)
     lull_event_set(second);
 }
 
-/* Its first waiters find the room taken, and the last finds it free. */
-SIM_SCENARIO(events, an_event_with_waiters_in_line_and_in_the_crowd, 1)
-{
-    lull_event *first = sim_alloc(sizeof *first);
-    lull_event *second = sim_alloc_colliding(sizeof *second, first);
-    spawn_waiter(wait_manual, first);
-    spawn_waiter(wait_manual, second);
-    spawn_waiter(wait_manual_timed, second);
-    lull_event_set(first);
-    spawn_waiter(wait_manual, second);
-    lull_event_set(second);
-    sim_free(second);
-}
-
 static lull_auto_event automatic;
 
 static void wait_auto(void *timed)
@@ -79,6 +66,20 @@ SIM_SCENARIO(events, two_auto_sets_release_two_sleepers, 2)
     lull_auto_event_set(&automatic);
     sim_join_all();
     SIM_CHECK(lull_auto_event_wait_try(&automatic) == EBUSY);
+}
+
+/* Two sets are made 100 us into a long spin. */
+SIM_SCENARIO(events, a_spinning_waiter_counts_as_blocked_after_a_moment, 0)
+{
+    SIM_CHECK(lull_spin_set(200 * LULL_MICROSECOND) == 0);
+    unsigned waiter = sim_spawn(wait_auto, NULL);
+    for (int i = 0; i < 400 && sim_counts().pauses < 100; i++)
+        sim_yield();
+    bool has_spun = sim_counts().pauses >= 100;
+    lull_auto_event_set(&automatic);
+    lull_auto_event_set(&automatic);
+    sim_join(waiter);
+    SIM_CHECK(!has_spun || lull_auto_event_wait_try(&automatic) == 0);
 }
 
 SIM_SCENARIO(events, a_timeout_swallows_no_auto_set, 3)

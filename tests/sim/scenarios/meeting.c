@@ -1,7 +1,6 @@
 /* The latch and the barrier. */
 #include "../../../prims/events/barrier.h"
 #include "../../../prims/events/latch.h"
-#include "../../../prims/park/locals.h"
 #include "../sim.h"
 
 enum { PARTIES = 3 };
@@ -60,36 +59,6 @@ SIM_SCENARIO(meeting, a_barrier_opens_for_all_and_the_first_out_frees_it, 2)
     sim_spawn(arrive_at_barrier, &marks[1]);
     sim_spawn(arrive_at_barrier, &marks[2]);
     arrive_at_barrier(&marks[0]);
-}
-
-static void meet_twice(void *unused)
-{
-    (void)unused;
-    (void)lull_barrier_arrive(barrier);
-    (void)lull_barrier_arrive(barrier);
-}
-
-/* Threads 1 and 3 share a CPU, so in the second round one of them may be a deputy. */
-SIM_SCENARIO(meeting, a_deputy_leaves_nobody_asleep, 1)
-{
-    barrier = sim_alloc(sizeof *barrier);
-    SIM_CHECK(lull_barrier_init(barrier, 4) == 0);
-    for (int i = 0; i < 3; i++) {
-        sim_spawn(meet_twice, NULL);
-        sim_settle();
-    }
-    meet_twice(NULL);
-}
-
-SIM_SCENARIO(meeting, the_last_on_a_cpu_is_told_from_the_round_before, SIM_ONCE)
-{
-    for (uint64_t round = 0; round < 2; round++) {
-        for (int i = 0; i < 3; i++) {
-            lull_locals locals = lull_locals_arrive(1, round);
-            SIM_CHECK(locals.are_here == (i > 0) && locals.are_due == (round == 1 && i < 2));
-        }
-    }
-    SIM_CHECK(!lull_locals_arrive(2, 2).are_due);
 }
 
 static int lasts;

@@ -80,6 +80,37 @@ SIM_SCENARIO(monitor, a_timeout_swallows_no_wake_up, 3)
     give(1);
 }
 
+static int other_tokens;
+
+static bool has_other_token(void *unused)
+{
+    (void)unused;
+    return other_tokens > 0;
+}
+
+static void take_other(void *unused)
+{
+    LULL_MONITOR_SCOPE(&monitor);
+    lull_monitor_wait(&monitor, has_other_token, unused);
+    other_tokens--;
+}
+
+/* A timeout takes a waiter from the front, the middle or the end of a run, which a scan must then skip
+ * exactly. */
+SIM_SCENARIO(monitor, a_run_of_like_waiters_hides_nobody_behind_it, 1)
+{
+    unsigned timed = sim_choose(3);
+    for (unsigned i = 0; i < 3; i++)
+        spawn_waiter(i == timed ? take_or_give_up : take, NULL);
+    spawn_waiter(take_other, NULL);
+    sim_join(1 + timed);
+    lull_monitor_enter(&monitor);
+    other_tokens++;
+    lull_monitor_leave(&monitor);
+    sim_join(4);
+    give(2);
+}
+
 static int turn;
 
 static bool is_turn(void *mine)

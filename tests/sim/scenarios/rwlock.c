@@ -118,6 +118,67 @@ static void reader_after_writers(void *count)
     lull_rwlock_read_unlock(&lock);
 }
 
+SIM_SCENARIO(rwlock, a_woken_writer_goes_before_a_new_reader, 2)
+{
+    lull_rwlock_read_lock(&lock);
+    spawn_waiter(writer, NULL);
+    lull_rwlock_read_unlock(&lock);
+    reader_after_writers((void *)1);
+}
+
+/* The reader may queue behind a writer that is only spinning, and the lock may then be free for a while. */
+SIM_SCENARIO(rwlock, a_spinning_writer_strands_no_reader, 2)
+{
+    lull_rwlock_read_lock(&lock);
+    sim_spawn(writer, sim_choose(2) == 0 ? &lock : NULL);
+    sim_spawn(reader, NULL);
+    sim_yield();
+    lull_rwlock_read_unlock(&lock);
+}
+
+static void try_to_read(void *unused)
+{
+    (void)unused;
+    if (lull_rwlock_read_lock_try(&lock) == 0) {
+        SIM_CHECK(writes >= 0);
+        lull_rwlock_read_unlock(&lock);
+    }
+}
+
+/* Only preferred readers can come in while the last one is on its way to the queue. */
+SIM_SCENARIO(rwlock, a_reader_comes_in_as_the_last_one_leaves, 2)
+{
+    SIM_CHECK(lull_rwlock_init(&lock, LULL_RWLOCK_PREFER_READERS) == 0);
+    lull_rwlock_read_lock(&lock);
+    spawn_waiter(writer, NULL);
+    sim_spawn(try_to_read, NULL);
+    lull_rwlock_read_unlock(&lock);
+}
+
+SIM_SCENARIO(rwlock, a_timeout_admits_a_reader_that_is_ahead_of_the_next_writer, 1)
+{
+    lull_rwlock_read_lock(&lock);
+    spawn_waiter(writer, &lock);
+    unsigned queued = spawn_waiter(reader, NULL);
+    spawn_waiter(writer, NULL);
+    sim_join(queued);
+    lull_rwlock_read_unlock(&lock);
+}
+
+SIM_SCENARIO(rwlock, a_fork_child_is_not_closed_by_a_writer_that_it_lacks, 2)
+{
+    (void)choose_policy();
+    lull_rwlock_read_lock(&lock);
+    sim_spawn(writer, NULL);
+    if (sim_choose(2) == 0)
+        sim_settle();
+    sim_fork();
+    SIM_CHECK(lull_rwlock_read_lock_try(&lock) == 0);
+    lull_rwlock_read_unlock(&lock);
+    lull_rwlock_read_unlock(&lock);
+    SIM_CHECK(lock.impl_state == 0);
+}
+
 SIM_SCENARIO(rwlock, preferred_writers_go_before_an_older_reader, 2)
 {
     SIM_CHECK(lull_rwlock_init(&lock, LULL_RWLOCK_PREFER_WRITERS) == 0);

@@ -45,6 +45,23 @@ SIM_SCENARIO(spinner, obeys_a_fixed_budget_or_none, SIM_ONCE)
     SIM_CHECK(microseconds_spun(10, NEVER, US) == 70);
 }
 
+static void spin_as_the_process_says(void *unused)
+{
+    (void)unused;
+    SIM_CHECK(microseconds_spun(1, NEVER, US) == 7);
+}
+
+SIM_SCENARIO(spinner, a_threads_own_setting_holds_for_it_alone, SIM_ONCE)
+{
+    SIM_CHECK(lull_spin_set_for_thread(3 * LULL_MICROSECOND) == 0 &&
+              lull_spin_set(7 * LULL_MICROSECOND) == 0);
+    SIM_CHECK(microseconds_spun(1, NEVER, US) == 3);
+    sim_join(sim_spawn(spin_as_the_process_says, NULL));
+    SIM_CHECK(lull_spin_set_for_thread(LULL_SPIN_NEVER) == 0 && microseconds_spun(1, NEVER, US) == 0);
+    SIM_CHECK(lull_spin_set_for_thread(LULL_SPIN_INHERIT) == 0);
+    spin_as_the_process_says(NULL);
+}
+
 SIM_SCENARIO(spinner, an_idle_thread_stops_and_resumes_with_the_load, SIM_ONCE)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
@@ -69,13 +86,26 @@ static void probe_in_vain(void *unused)
     SIM_CHECK(count_successes(30, NEVER, 25 * LULL_MICROSECOND) == 0);
 }
 
-/* Alone, each would probe three times for 50 us. */
-SIM_SCENARIO(spinner, many_threads_share_one_allowance_for_probes, SIM_ONCE)
+static void do_nothing(void *unused)
+{
+    (void)unused;
+}
+
+static void resume_spinning(void *unused)
+{
+    (void)unused;
+    SIM_CHECK(count_successes(3, NEVER, 25 * LULL_MICROSECOND) == 0);
+    SIM_CHECK(count_successes(20, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 10);
+}
+
+/* Alone, each would probe three times for 50 us. Even threads run on one CPU, and odd ones on the other. */
+SIM_SCENARIO(spinner, many_threads_share_their_cpus_allowance_for_probes, SIM_ONCE)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
-    for (int i = 0; i < 7; i++)
-        sim_join(sim_spawn(probe_in_vain, NULL));
-    SIM_CHECK(sim_counts().pauses < 400);
+    for (int i = 0; i < 6; i++)
+        sim_join(sim_spawn(i % 2 == 1 ? probe_in_vain : do_nothing, NULL));
+    SIM_CHECK(sim_counts().pauses < 350);
+    sim_join(sim_spawn(resume_spinning, NULL));
     sim_advance(20 * LULL_MILLISECOND);
     SIM_CHECK(count_successes(100, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 90);
 }

@@ -1,0 +1,29 @@
+/* The waiters of an event, latch or barrier, under its wait queue's lock. They stand in the queue or in the
+ * object's crowd, and are released together. */
+#ifndef LULL_EVENTS_GATHERING_H
+#define LULL_EVENTS_GATHERING_H
+
+#include "../park/waitq.h"
+
+/* Runs under the queue's lock for a waiter that has timed out, while the object is still alive. */
+typedef void lull_gathering_timeout(void *object);
+
+static inline lull_waitq *lull_gathering_lock(const void *object)
+{
+    return lull_waitq_lock(lull_waitq_key_of(object, LULL_KEY_OBJECT));
+}
+
+/* Joins the waiters, unlocks the queue and waits. Returns 0, acquiring from the release; or ETIMEDOUT.
+ * `on_timeout` may be null. */
+int lull_gathering_wait(lull_waitq *queue, void *object, lull_deadline deadline,
+                        lull_gathering_timeout *on_timeout);
+
+/* The same, but never in the crowd. */
+int lull_gathering_wait_in_queue(lull_waitq *queue, void *object, lull_deadline deadline,
+                                 lull_gathering_timeout *on_timeout);
+
+/* Unlocks the queue and releases the waiters, as a rule with at most two futex calls. Does not touch the
+ * object. */
+void lull_gathering_release(lull_waitq *queue, const void *object);
+
+#endif

@@ -1,0 +1,36 @@
+/* Holds no state of its own. A reader leaves with no fence, so a thread that would sleep pays for both. */
+#include "outlast.h"
+
+#include "../../kernel_if/futex.h"
+#include "../base/deadline.h"
+#include "../park/spinner.h"
+#include "fences.h"
+
+enum { POLL_NS = 1000000 };
+
+/* Asks the reader for a wake-up and sleeps until it answers, or the deadline comes. */
+static void sleep_on(lull_rcu_reader *reader, const lull_rcu_section *section, lull_deadline deadline)
+{
+    uint32_t attention = lull_rcu_ask(&reader->slot);
+    /* Either the reader's unlock sees the request, or the look below sees the unlock. */
+    if (section->call != NULL)
+        lull_rcu_fence_or_die(section->call);
+    else if (!lull_rcu_heavy_fence() && lull_deadline_remaining(deadline) > POLL_NS)
+        deadline = lull_deadline_at(lull_after(POLL_NS)); /* the reader may have missed the request */
+    if (section->is_open(reader, section->object))
+        (void)lull_futex_wait(&reader->slot.attention, attention, deadline, LULL_FUTEX_PRIVATE);
+}
+
+bool lull_rcu_outlast(lull_rcu_reader *reader, const lull_rcu_section *section, lull_deadline deadline)
+{
+    lull_spinner spinner;
+    lull_spinner_begin(&spinner, section->object, LULL_WAIT_LOCK, deadline);
+    bool is_open = true;
+    while (is_open && lull_spinner_again(&spinner))
+        is_open = section->is_open(reader, section->object);
+    for (; is_open && lull_deadline_remaining(deadline) > 0;
+         is_open = section->is_open(reader, section->object))
+        sleep_on(reader, section, deadline);
+    lull_spinner_end(&spinner, !is_open);
+    return !is_open;
+}
