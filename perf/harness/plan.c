@@ -12,10 +12,10 @@
 #define NEVER_SLOWER_LIMIT 1.1
 enum {
     TARGET_MS = 15,
-    OTHER_MS = 12,
+    OTHER_MS = 10,
     MIN_REPEATS = 3,
-    MAX_TARGET_REPEATS = 25, /* shared out by the workload's slowness */
-    MAX_REPEATS = 9,
+    MAX_TARGET_REPEATS = 16, /* shared out by the workload's slowness */
+    MAX_REPEATS = 7,
     GAP_US = 12
 };
 

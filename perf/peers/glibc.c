@@ -7,7 +7,10 @@ _Static_assert(sizeof(pthread_rwlock_t) <= LOCK_BYTES, "it must share a line wit
 
 static void init_adaptive(void *mutex)
 {
-    *(pthread_mutex_t *)mutex = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_ADAPTIVE_NP);
+    pthread_mutex_init(mutex, &attributes);
 }
 
 static void lock(void *mutex)

@@ -1,6 +1,6 @@
 """Usage: report.py LULL-PERF FOLDER [FLAG]...
 
-Measures, and writes FOLDER/report.html, which stands alone; also its plots, and its tables as results.md. The flags go to lull-perf's standard run.
+Measures, and writes FOLDER/report.html, which stands alone; also its plots, and its main tables as results.md. The flags go to lull-perf's standard run.
 """
 
 import base64
@@ -16,6 +16,7 @@ import plots
 from plots import Row
 
 GAPS_US = (1, 3, 10, 15, 20, 30, 50, 100, 300, 1000)
+LOCK_SCENARIOS = ("mutex-short", "mutex-long", "rare-writes")
 Table = list[list[str]]
 
 
@@ -31,7 +32,9 @@ def placement(row: Row) -> str:
     return f"{row['threads']} on {row['cpus']}" + ("" if row["pinned"] else ", unpinned") + (", hog" if row["hog"] else "")
 
 
-def duration(ns: float) -> str:
+def duration(ns: float | None) -> str:
+    if ns is None:
+        return ""
     scale, unit = (1e6, "ms") if ns >= 999.5e3 else (1e3, "µs") if ns >= 999.5 else (1, "ns")
     return f"{ns / scale:.3g} {unit}"
 
@@ -40,10 +43,31 @@ def ratios(rows: list[Row], kind: str) -> list[tuple[Row, Row]]:
     return [(row, ratio) for row in rows for ratio in row["ratios"] if ratio["kind"] == kind]
 
 
+def side_of(row: Row, name: str) -> Row:
+    return next(side for side in row["sides"] if side["side"] == name)
+
+
+def summary_table(rows: list[Row]) -> Table:
+    table = [["Load", "lull", "p99", "CPU", "Best peer", "Its time", "p99", "CPU"]]
+    for row, line in ((row, line) for row in rows for line in row["headlines"]):
+        own, other = ([duration(side_of(row, line[role])[key + "_ns"]) for key in (line["metric"], "p99", "cpu")] for role in ("side", "reference"))
+        table.append([line["title"] + ("" if line["metric"] == "time" else f" ({line['metric']})"), *own, line["reference"], *other])
+    return table
+
+
+def figure_table(rows: list[Row]) -> Table:
+    keys = ("time", "p50", "p99", "p999", "max", "cpu")
+    table = [["Scenario", "Threads on CPUs", "Side", "Time", "p50", "p99", "p99.9", "Longest", "CPU", "Shares of the turns"]]
+    for row, side in ((row, side) for row in rows for side in row["sides"]):
+        shares = "" if side["least_share"] is None else f"{side['least_share']:.0%} to {side['most_share']:.0%}"
+        table.append([row["scenario"], placement(row), side["side"], *(duration(side[key + "_ns"]) for key in keys), shares])
+    return table
+
+
 def ratio_table(pairs: list[tuple[Row, Row]]) -> Table:
     table = [["Scenario", "Threads on CPUs", "Side", "Figure", "Reference", "Ratio", "Limit"]]
     for row, ratio in pairs:
-        own, other = (duration(next(side for side in row["sides"] if side["side"] == ratio[role])[ratio["metric"] + "_ns"]) for role in ("side", "reference"))
+        own, other = (duration(side_of(row, ratio[role])[ratio["metric"] + "_ns"]) for role in ("side", "reference"))
         limit = "" if ratio["limit"] is None else f"{ratio['limit']:g}" + ("" if ratio["met"] else " MISSED")
         table.append([row["scenario"], placement(row), ratio["side"], f"{ratio['metric']} {own}", f"{ratio['reference']} {other}", f"{ratio['ratio']:.3g}", limit])
     return table
@@ -64,6 +88,8 @@ def sections(rows: list[Row]) -> list[tuple[str, str, Table]]:
     targets, never_slower = ratios(rows, "target"), ratios(rows, "never-slower")
     misses = [pair for pair in never_slower if not pair[1]["met"]]
     return [
+        ("Summary", "Time and CPU are per operation, and the p99 is of single waits. The best peer is the one with the lowest time.", summary_table(rows)),
+        ("Waits for a lock", "Under the read/write lock they are the writers'.", figure_table([row for row in rows if row["scenario"] in LOCK_SCENARIOS])),
         ("Targets", f"{sum(ratio['met'] for _, ratio in targets)} of {len(targets)} are met.", ratio_table(targets)),
         ("Never slower", f"{len(never_slower) - len(misses)} of {len(never_slower)} ratios are within 1.1 × glibc. These are not:", ratio_table(misses)),
         ("Other rows", "These have no target of their own.", ratio_table(ratios(rows, "shown"))),
@@ -80,7 +106,7 @@ def as_markdown(intro: str, pictures: list[Path], parts: list[tuple[str, str, Ta
 
 
 def as_html(intro: str, pictures: list[Path], parts: list[tuple[str, str, Table]]) -> str:
-    text = ("<!doctype html><meta charset=utf-8><title>lull beside its peers</title><style>body{font:15px sans-serif;max-width:900px;margin:2em auto}"
+    text = ("<!doctype html><meta charset=utf-8><title>lull beside its peers</title><style>body{font:15px sans-serif;max-width:1000px;margin:2em auto}"
             "img{max-width:100%}table{border-collapse:collapse;width:100%}td,th{text-align:left;padding:2px 8px;border-bottom:1px solid #ddd}"
             f".miss{{background:#fde3d3}}</style>\n<h1>lull beside its peers</h1><p>{html.escape(intro)}\n")
     for picture in pictures:
@@ -106,7 +132,7 @@ def main(program: str, folder: Path, flags: list[str]) -> None:
     pictures += [plots.targets(folder, labelled)] if labelled else []
     intro = (f"Measured on {date.today()}. " + "; ".join(f"{name} {value}" for name, value in machine.items())
              + ". Figures are medians of interleaved repeats. A ratio is lull's figure over the reference's, so lower is better.")
-    (folder / "report.html").write_text(as_html(intro, pictures, sections(rows)))
+    (folder / "report.html").write_text(as_html(intro, pictures, [*sections(rows), ("Every row", "", figure_table(rows))]))
     (folder / "results.md").write_text(as_markdown(intro, pictures, sections(rows)))
     print(f"Wrote {folder / 'report.html'}")
 

@@ -134,7 +134,7 @@ static bool check(const struct worker *workers, unsigned threads)
     {"urcu-memb", LIB_URCU_MEMB, run, NULL}, {"urcu-bp", LIB_URCU_BP, run, NULL}, \
         {"urcu-qsbr", LIB_URCU_QSBR, run, NULL},                                  \
     {                                                                             \
-        "lull-rcu", LIB_LULL, run                                                 \
+        "lull-rcu", LIB_LULL, run, NULL                                           \
     }
 
 const struct workload rcu_read_workload = {

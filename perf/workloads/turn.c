@@ -78,6 +78,7 @@ const struct workload turn_workload = {
     .sides = {{"glibc", LIB_GLIBC, run_broadcasting, NULL},
               {"nsync", LIB_NSYNC, run_nsync, NULL},
               {"lull-monitor", LIB_LULL, run_monitor, NULL}},
-    .targets = {{64, UNPINNED, "lull-monitor", METRIC_TIME, "nsync", 0.9}},
+    .targets = {{64, UNPINNED, "lull-monitor", METRIC_TIME, "nsync", 0.9},
+                {64, ALL_CPUS, "lull-monitor", METRIC_TIME, "nsync", 0}},
     .headlines = {{64, UNPINNED, "lull-monitor", "Monitor, a turn round 64 threads"}},
 };

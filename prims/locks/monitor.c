@@ -68,11 +68,13 @@ static void unlink_waiter(lull_monitor *monitor, const waiter *self)
 {
     *(self->previous != NULL ? &self->previous->next : &monitor->impl_first) = self->next;
     *(self->next != NULL ? &self->next->previous : &monitor->impl_last) = self->previous;
-    if (self->begins_run && self->ends_run)
+    bool shares_run_with_next = self->next != NULL && !self->ends_run;
+    bool shares_run_with_previous = self->previous != NULL && !self->begins_run;
+    if (!shares_run_with_next && !shares_run_with_previous)
         merge_if_alike(self->previous, self->next);
-    else if (self->begins_run)
+    else if (!shares_run_with_previous)
         mark_run(self->next, self->other_end);
-    else if (self->ends_run)
+    else if (!shares_run_with_next)
         mark_run(self->other_end, self->previous);
 }
 

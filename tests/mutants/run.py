@@ -18,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 TIMEOUT_SECONDS = 300
-FINDINGS = ("deadlock", "race", "late touch", "broken invariant", "livelock", "lull aborts")
+FINDINGS = ("deadlock", "race", "late touch", "broken invariant", "livelock", "lull aborts", "Segmentation fault")
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ void await(void *memory)
 
 const char abseil_version[] = PEER_VERSION;
 
-const lock_calls abseil_lock = {
+constexpr lock_calls abseil_lock = {
     init<absl::Mutex>,
     [](void *mutex) { mutex_at(mutex)->Lock(); },
     [](void *mutex) { mutex_at(mutex)->Unlock(); },
@@ -51,4 +51,4 @@ const lock_calls abseil_lock = {
     nullptr,
 };
 
-const signal_calls abseil_signal = {init<guarded_flag>, post, await};
+constexpr signal_calls abseil_signal = {init<guarded_flag>, post, await};

@@ -7,7 +7,7 @@ static_assert(sizeof(semaphore) <= OBJECT_BYTES);
 
 const char moodycamel_version[] = PEER_VERSION;
 
-const signal_calls moodycamel_semaphore = {
+constexpr signal_calls moodycamel_semaphore = {
     [](void *memory) { new (memory) semaphore(); },
     [](void *signal) { static_cast<semaphore *>(signal)->signal(); },
     [](void *signal) { static_cast<semaphore *>(signal)->wait(); },

@@ -8,7 +8,7 @@ static_assert(sizeof(std::barrier<>) <= OBJECT_BYTES);
 
 const char std_version[] = PEER_VERSION;
 
-const barrier_calls std_barrier = {
+constexpr barrier_calls std_barrier = {
     [](void *memory, unsigned parties) { new (memory) std::barrier<>(parties); },
     [](void *barrier) { static_cast<std::barrier<> *>(barrier)->arrive_and_wait(); },
 };

@@ -6,7 +6,7 @@
 
 const char tbb_version[] = PEER_VERSION;
 
-const lock_calls tbb_mutex = {
+constexpr lock_calls tbb_mutex = {
     [](void *memory) { new (memory) tbb::mutex(); },
     [](void *mutex) { static_cast<tbb::mutex *>(mutex)->lock(); },
     [](void *mutex) { static_cast<tbb::mutex *>(mutex)->unlock(); },
@@ -16,7 +16,7 @@ const lock_calls tbb_mutex = {
     nullptr,
 };
 
-const lock_calls tbb_rwlock = {
+constexpr lock_calls tbb_rwlock = {
     [](void *memory) { new (memory) tbb::rw_mutex(); },
     [](void *lock) { static_cast<tbb::rw_mutex *>(lock)->lock(); },
     [](void *lock) { static_cast<tbb::rw_mutex *>(lock)->unlock(); },

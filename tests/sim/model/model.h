@@ -44,7 +44,7 @@ extern struct costs costs;
 extern unsigned this_cpu;
 
 /* Runs the load for a while after a warm-up, leaving `costs`. The process is good for nothing afterwards. */
-void machine_run(const struct load *load);
+void machine_run(const struct load *chosen);
 int64_t machine_now(void);
 
 /* Spends time, and lets every CPU that is then behind this one catch up. */

@@ -126,6 +126,16 @@ SIM_SCENARIO(queue, close_races_a_push_and_loses_no_item, 1)
     SIM_CHECK(balance == 0);
 }
 
+SIM_SCENARIO(queue, a_pop_after_the_close_waits_for_a_push_that_is_under_way, 2)
+{
+    make_queue(sim_choose(2));
+    sim_spawn(push_one, (void *)1);
+    close_queue();
+    drain(NULL);
+    sim_join_all();
+    SIM_CHECK(balance == 0);
+}
+
 SIM_SCENARIO(queue, close_releases_blocked_producers, 2)
 {
     make_queue(1);

@@ -122,6 +122,9 @@ SIM_SCENARIO(wait_table, two_barriers_compete_for_one_crowd, 2)
     }
     meet(0, 0, false);
     meet(1, 0, false);
+    sim_join_all();
+    for (size_t i = 1; i < LULL_CROWD_WAYS; i++) /* the others' waiters are still there */
+        SIM_CHECK(lull_crowd_arrive(crowd_of(i + 2), 1, false, &(lull_crowd_place){0}) == LULL_CROWD_LAST);
 }
 
 SIM_SCENARIO(wait_table, a_barrier_with_no_crowd_takes_back_a_timeout, 2)
