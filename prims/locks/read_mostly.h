@@ -4,8 +4,8 @@
  * that has used such a lock, or RCU.
  *
  * Threads need no registration, and may exit without notice once they hold no lock. A read lock belongs to
- * the thread that took it, which may take it again, but cannot upgrade it. A writer stops new readers as soon
- * as its turn comes, and turns are as fair as under LULL_RWLOCK_FAIR.
+ * the thread that took it, which may take it again, but cannot upgrade it. A waiting writer stops new
+ * readers, and neither side starves, as under LULL_RWLOCK_FAIR.
  *
  * A thread's first read lock borrows a slot from RCU, and aborts if no memory can be mapped for one. A writer
  * that has to sleep calls membarrier, unless RCU uses fences. A fork child drops other threads' read locks,
@@ -29,13 +29,15 @@ LULL_API LULL_IMPL_THREAD_LOCAL lull_impl_rcu_slot *lull_impl_read_mostly_slot;
 LULL_API int lull_impl_read_mostly_read_lock(lull_read_mostly *lock, const lull_time *deadline);
 LULL_API void lull_impl_read_mostly_read_unlock(lull_read_mostly *lock);
 
-/* Returns false, with the slot empty again, if a writer has the gate. */
+/* Returns false, with the slot empty again, if a writer has the gate or is waiting for it. */
 LULL_ARCH_INLINE bool lull_impl_read_mostly_enter(lull_read_mostly *lock, lull_impl_rcu_slot *slot,
                                                   bool fenced)
 {
     const uint64_t *gate = &lock->impl_gate.impl_state;
-    if (LULL_IMPL_UNLIKELY(lull_arch_load64(gate, LULL_ORDER_RELAXED) & LULL_IMPL_RWLOCK_WRITER))
-        return false; /* so that a reader that polls does not keep the writer waiting */
+    /* A reader gives way early, so that a writer waits neither for one that polls nor for a CPU. */
+    if (LULL_IMPL_UNLIKELY(lull_arch_load64(gate, LULL_ORDER_RELAXED) &
+                           (LULL_IMPL_RWLOCK_WRITER | LULL_IMPL_RWLOCK_CLOSED)))
+        return false;
     /* Seq_cst: pairs with the writer's fence, so one of the two sees the other. The load also acquires from
      * the last write unlock. */
     lull_arch_store64(&slot->word, (uintptr_t)lock, LULL_ORDER_SEQ_CST);
@@ -52,7 +54,7 @@ LULL_ARCH_INLINE bool lull_impl_read_mostly_enter_quickly(lull_read_mostly *lock
            lull_impl_read_mostly_enter(lock, slot, false);
 }
 
-/** Takes a read lock unless a writer holds the lock or is waiting for its readers. Returns 0 or EBUSY, and
+/** Takes a read lock unless a writer holds the lock or is waiting for it. Returns 0 or EBUSY, and
  * waits for no holder. On success, acquires from the last write unlock. */
 LULL_INLINE int lull_read_mostly_read_lock_try(lull_read_mostly *lock) LULL_IMPL_SHARES_ON_0(lock)
 {

@@ -19,10 +19,12 @@ enum {
     REPEAT_WITHIN_NS = 32000000,
     MAX_BAN_NS = 500000000,
     BAN_GROWTH = 8,
-    /* A lock's user yields after so many waits, which keeps yields out of its p99, if they came this quickly.
-     */
+    /* A lock's user yields after so many waits that the yields stay out of its p99, or else after the usual
+     * time. One that waits seldom is not busy with the lock, and does not yield. */
     WAITS_PER_TURN = 100,
+    MIN_WAITS_PER_TURN = 8,
     MIN_TURN_NS = 100000,
+    USUAL_TURN_NS = 400000,
     MAX_TURN_NS = 800000,
 };
 
@@ -79,7 +81,9 @@ void lull_yield(void)
 
 bool lull_yield_now_and_then(const void *lock, lull_deadline deadline)
 {
-    if (++turn.waits < WAITS_PER_TURN || is_within(lull_ticks_in(MIN_TURN_NS), turn.began_at_ticks))
+    if (++turn.waits < MIN_WAITS_PER_TURN ||
+        is_within(lull_ticks_in(turn.waits < WAITS_PER_TURN ? USUAL_TURN_NS : MIN_TURN_NS),
+                  turn.began_at_ticks))
         return false;
     bool yields =
         lull_yield_would_help(lock, deadline) && is_within(lull_ticks_in(MAX_TURN_NS), turn.began_at_ticks);

@@ -60,6 +60,18 @@ SCENARIO(read_mostly, a_waiting_writer_stops_new_readers_but_not_a_relock)
     thread_join(writer);
 }
 
+/* This thread stands for a reader that is preempted on its way through the gate. Unless the others stopped,
+ * it might wait many time slices for a CPU, and the writer with it. */
+SCENARIO(read_mostly, a_writer_that_is_held_up_at_the_gate_stops_new_readers)
+{
+    write_once(lock);
+    lull_rwlock_read_lock(&lock->impl_gate);
+    struct thread *writer = START_BLOCKED(write_once, lock);
+    thread_join(START(fail_to_read, lock));
+    lull_rwlock_read_unlock(&lock->impl_gate);
+    thread_join(writer);
+}
+
 SCENARIO(read_mostly, a_thread_holds_several_beside_rcu_and_leaves_them_in_any_order)
 {
     static lull_rcu_domain domain;
