@@ -26,7 +26,7 @@ static const char usage[] =
     "  --side NAME,...      run only these sides of them\n"
     "  --list               list the scenarios and their sides\n"
     "  --rows WHICH         all (default), targets or never-slower\n"
-    "  --duration MS        milliseconds that each sample measures (default 10 to 75)\n"
+    "  --duration MS        milliseconds that each sample measures (default 10 to 150)\n"
     "  --repeats N          interleaved samples of each side (default 3, more where a ratio is near its "
     "limit)\n"
     "  --gap US             microseconds of work per request in the service scenario (default 12)\n"

@@ -137,6 +137,8 @@ static void add_row(struct plan *plan, const struct options *options, unsigned w
                        : headline           ? MAX_TARGET_REPEATS / slowness
                                             : MAX_REPEATS,
     };
+    if (row.max_repeats < row.min_repeats)
+        row.max_repeats = row.min_repeats;
     if (!choose_sides(&row, options, headline))
         return;
     choose_ratios(&row);

@@ -12,7 +12,9 @@ enum { REQUEST_NS = 100, SLEEP_MARGIN_NS = 100000, OFF_CPU_NS = 1000 };
 
 struct schedule {
     int64_t period_ns;
-    unsigned burst; /* requests that fall due together */
+    unsigned burst;     /* requests that fall due together */
+    bool client_sleeps; /* through most of each period, as one that waits for the network does; or else it
+                           spins */
 };
 
 static struct pair {
@@ -47,13 +49,12 @@ static void run_round_trips(struct worker *worker)
     close_pair(pair);
 }
 
-/* Sleeps through most of a long wait, as a thread that waits for the network would, and spins for the rest.
- */
 static void await_time(struct worker *worker, lull_time due)
 {
     int64_t used = 0;
     lull_time now = lull_now();
-    if (due - now > 2 * (int64_t)SLEEP_MARGIN_NS) {
+    if (((const struct schedule *)sample_workload->parameters)->client_sleeps &&
+        due - now > 2 * (int64_t)SLEEP_MARGIN_NS) {
         used -= clock_ns(CLOCK_THREAD_CPUTIME_ID);
         sleep_ns(due - now - SLEEP_MARGIN_NS);
         used += clock_ns(CLOCK_THREAD_CPUTIME_ID);
@@ -143,7 +144,7 @@ const struct workload signal_trip_workload = {
 const struct workload steady_workload = {
     .name = "steady",
     .operation = "a request of an open loop that sends one every 10 us",
-    .parameters = &(struct schedule){10000, 1},
+    .parameters = &(struct schedule){10000, 1, false},
     .group = 2,
     .judged_by = METRIC_P50,
     .has_latencies_in_ns = true,
@@ -160,7 +161,7 @@ const struct workload steady_workload = {
 const struct workload bursts_workload = {
     .name = "bursts",
     .operation = "a request of an open loop that sends 64 at once every millisecond",
-    .parameters = &(struct schedule){1000000, 64},
+    .parameters = &(struct schedule){1000000, 64, false},
     .group = 2,
     .judged_by = METRIC_P50,
     .slowness = 3,
@@ -174,4 +175,19 @@ const struct workload bursts_workload = {
     .headlines = {{2, 2, "lull-semaphore", "Semaphore, bursts of 64"},
                   {2, UNPINNED, "lull-semaphore", "The same, unpinned"},
                   {2, 1, "lull-semaphore", "The same, both on 1 CPU"}},
+};
+
+const struct workload idle_bursts_workload = {
+    .name = "idle-bursts",
+    .operation = "the same, from a client that sleeps in between",
+    .parameters = &(struct schedule){1000000, 64, true},
+    .group = 2,
+    .judged_by = METRIC_P50,
+    .slowness = 3,
+    .has_latencies_in_ns = true,
+    .prepare = prepare,
+    .check = checksums_count_operations,
+    .sides = SIGNALS(run_open_loop),
+    .targets = {{2, 2, "lull-semaphore", METRIC_P50, "best", 0},
+                {2, UNPINNED, "lull-semaphore", METRIC_P50, "best", 0}},
 };

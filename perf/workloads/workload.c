@@ -6,18 +6,19 @@
 #include <string.h>
 
 extern const struct workload round_trip_workload, signal_trip_workload, steady_workload, bursts_workload,
-    wake_workload, update_workload, uncontended_workload, mutex_workload, mutex_short_workload,
-    mutex_work_workload, mutex_long_workload, read_lock_workload, read_write_workload, read_work_workload,
-    rare_writes_workload, writer_wait_workload, read_mostly_workload, read_mostly_writes_workload,
-    barrier_workload, barrier_work_workload, collision_workload, sleepers_workload, queue_workload,
-    turn_workload, pool_workload, broadcast_workload, service_workload, uneven_workload, pipeline_workload,
-    synch2_workload, timers_workload, rcu_read_workload, rcu_synchronize_workload, rcu_concurrent_workload,
-    rcu_retire_workload, rcu_table_workload;
+    idle_bursts_workload, wake_workload, update_workload, uncontended_workload, mutex_workload,
+    mutex_short_workload, mutex_work_workload, mutex_long_workload, read_lock_workload, read_write_workload,
+    read_work_workload, rare_writes_workload, writer_wait_workload, read_mostly_workload,
+    read_mostly_writes_workload, barrier_workload, barrier_work_workload, collision_workload,
+    sleepers_workload, queue_workload, turn_workload, pool_workload, broadcast_workload, service_workload,
+    uneven_workload, pipeline_workload, synch2_workload, timers_workload, rcu_read_workload,
+    rcu_synchronize_workload, rcu_concurrent_workload, rcu_retire_workload, rcu_table_workload;
 
 const struct workload *const workloads[] = {&round_trip_workload,
                                             &signal_trip_workload,
                                             &steady_workload,
                                             &bursts_workload,
+                                            &idle_bursts_workload,
                                             &wake_workload,
                                             &update_workload,
                                             &uncontended_workload,

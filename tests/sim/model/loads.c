@@ -261,7 +261,7 @@ const struct load loads[] = {
     {"rwlock-read", "a read", NULL, read_rwlock, 35},
     {"rwlock-mixed", "a read or, one time in 100, a write", NULL, use_rwlock, 55},
     {"rwlock-queued", "a long write, with the other writers asleep", NULL, queue_at_rwlock, 28},
-    {"read-mostly-read", "a read", NULL, read_read_mostly, 0.01},
+    {"read-mostly-read", "a read", NULL, read_read_mostly, 0.1},
     {"read-mostly-write", "a write among busy readers", NULL, write_read_mostly, 600},
     {"semaphore", "a unit from one thread to any other", NULL, feed_by_semaphore, 45},
     {"auto-event", "a set from one thread to any other", NULL, feed_by_auto_event, 25},
@@ -273,7 +273,7 @@ const struct load loads[] = {
     {"monitor", "a turn passed to the next thread", NULL, take_turn_in_monitor, 22},
     {"counter", "a turn passed to the next thread", NULL, take_turn_by_counter, 65},
     {"queue", "an item, with half of the threads pushing", prepare_queue, use_queue, 12},
-    {"rcu-read", "a read section", NULL, read_rcu, 0.01},
+    {"rcu-read", "a read section", NULL, read_rcu, 0.1},
     {"rcu-synchronize", "a grace period among busy readers", NULL, synchronize_rcu, 600},
     {NULL, NULL, NULL, NULL, 0},
 };
