@@ -41,10 +41,11 @@ static lull_rwlock_policy policy_of(const lull_rwlock *lock)
     return (lull_rwlock_policy)(lull_arch_load32(&lock->impl_policy, LULL_ORDER_RELAXED) % POLICIES);
 }
 
-/* Acquire: pairs with the change that set CLOSED, which comes after the store of the generation. */
+/* Not an acquire: ThreadSanitizer takes a lock for each one, and readers that poll would starve the unlock.
+ */
 static uint64_t load_state(const lull_rwlock *lock)
 {
-    return lull_arch_load64(&lock->impl_state, LULL_ORDER_ACQUIRE);
+    return lull_arch_load64(&lock->impl_state, LULL_ORDER_RELAXED);
 }
 
 /* Acquire and release: pairs with every other lock and unlock. */
@@ -60,8 +61,11 @@ static uint32_t present_policy_word(const lull_rwlock *lock)
 
 static bool is_closed(const lull_rwlock *lock, uint64_t state)
 {
-    return (state & CLOSED) &&
-           lull_arch_load32(&lock->impl_policy, LULL_ORDER_RELAXED) == present_policy_word(lock);
+    if ((state & CLOSED) == 0)
+        return false;
+    /* Pairs with the change that set CLOSED, which comes after the store of the generation. */
+    lull_arch_fence(LULL_ORDER_ACQUIRE);
+    return lull_arch_load32(&lock->impl_policy, LULL_ORDER_RELAXED) == present_policy_word(lock);
 }
 
 /* Returns the bit that a waiting writer should set. */
