@@ -22,12 +22,14 @@ LIB_FLAGS := -DLULL_BUILDING_LIBRARY -fPIC -fvisibility=hidden -fno-semantic-int
 
 LIB_SOURCES := $(wildcard kernel_if/*.c) $(filter-out prims/posix/% prims/bare/%,$(wildcard prims/*.c prims/*/*.c))
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/lib/%.o)
+# The shared libraries have objects of their own, with static thread-local storage; see prims/base/thread_local.h.
+SHARED_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/shared/%.o)
 LIBRARIES := $(addprefix $(BUILD)/,liblull.a liblull.so liblull-pthread.a liblull-pthread.so liblull-bare.a)
 PC_TEMPLATES := prims/lull.pc.in prims/posix/lull-pthread.pc.in kernel_if/bare/lull-bare.pc.in
 ENTRY_HEADERS := prims/lull.h prims/lull_posix.h kernel_if/bare/lull_bare.h
 # What the public headers reach, and every port.
 HEADERS = $(sort $(filter %.h,$(patsubst $(CURDIR)/%,%,$(abspath $(shell $(CC) -MM $(ENTRY_HEADERS))))) \
-	$(wildcard arch/*/atomic.h) arch/aarch64/llsc.h arch/aarch64/lse.h)
+	$(wildcard arch/*/atomic.h arch/*/thread.h) arch/aarch64/llsc.h arch/aarch64/lse.h)
 
 .PHONY: all install uninstall dist clean help
 .DELETE_ON_ERROR:
@@ -51,10 +53,16 @@ endef
 $(BUILD)/lib/%.o: %.c $(SETTINGS)
 	$(call compile,$(LIB_FLAGS))
 
-# Link-time optimisation loses symbol versions.
-$(BUILD)/lib/prims/posix/%.o: LIB_FLAGS += -fno-lto
+$(BUILD)/shared/%.o: %.c $(SETTINGS)
+	$(call compile,$(LIB_FLAGS) -DLULL_STATIC_TLS)
+
+# Link-time optimisation loses symbol versions and the names that only assembly uses, and it assumes that C never unwinds.
+LIB_FLAGS += $(if $(filter -flto%,$(CFLAGS)),-fexceptions)
+$(foreach kind,lib shared,$(BUILD)/$(kind)/prims/base/callout.o): LIB_FLAGS += -fno-lto
+$(BUILD)/lib/prims/posix/%.o $(BUILD)/shared/prims/posix/%.o: LIB_FLAGS += -fno-lto -fno-exceptions
 
 $(BUILD)/liblull.a: $(LIB_OBJECTS)
+$(BUILD)/shared/parts.a: $(SHARED_OBJECTS)
 $(BUILD)/liblull-pthread.a: $(LIB_OBJECTS) $(patsubst %,$(BUILD)/lib/prims/posix/%.o,linked shared_cond private_cond stats)
 $(BUILD)/liblull-bare.a: $(LIB_OBJECTS) $(BUILD)/lib/bare.o
 $(BUILD)/%.a:
@@ -67,15 +75,15 @@ $(BARE_OBJECTS): LIB_FLAGS += -ffreestanding -fno-lto -fno-sanitize=all
 $(BUILD)/lib/bare.o: $(BARE_OBJECTS)
 	$(CC) -r -nostdlib $^ -o $@
 
-$(BUILD)/liblull.so: $(LIB_OBJECTS)
+$(BUILD)/liblull.so: $(SHARED_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME),-z,now $^ -o $@
 	ln -sf liblull.so $(BUILD)/$(SONAME)
 
 $(BUILD)/preloaded.map: prims/posix/preloaded.map.in $(SETTINGS)
 	$(CC) -E -P -include features.h -xc $< -o $@
 
-$(BUILD)/liblull-pthread.so: $(patsubst %,$(BUILD)/lib/prims/posix/%.o,preloaded preloaded_2_2_5 private_cond stats) \
-		$(BUILD)/liblull.a $(BUILD)/preloaded.map
+$(BUILD)/liblull-pthread.so: $(patsubst %,$(BUILD)/shared/prims/posix/%.o,preloaded preloaded_2_2_5 private_cond stats) \
+		$(BUILD)/shared/parts.a $(BUILD)/preloaded.map
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F),-z,now,-z,nodelete,--gc-sections \
 		-Wl,--version-script,$(filter %.map,$^) $(filter-out %.map,$^) -pthread -ldl -o $@
 
@@ -93,7 +101,7 @@ install: all ## install under PREFIX (default /usr/local), staged in DESTDIR if 
 	@for header in $(HEADERS); do install -Dm644 $$header "$(staged_include)/lull/$$header" || exit; done
 	@for header in $(ENTRY_HEADERS); do \
 		$(call install_text,echo "#include \"lull/$$header\"",$(staged_include)/$${header##*/}) || exit; done
-	@install -m644 $(filter %.a,$(LIBRARIES)) "$(staged_lib)"
+	@install -m644 $(filter %.a,$(LIBRARIES)) prims/posix/liblull-pthread.exports "$(staged_lib)"
 	@install -m755 $(BUILD)/liblull-pthread.so "$(staged_lib)"
 	@install -m755 $(BUILD)/liblull.so "$(staged_lib)/liblull.so.$(VERSION)"
 	@ln -sf liblull.so.$(VERSION) "$(staged_lib)/$(SONAME)"
@@ -108,7 +116,7 @@ install: all ## install under PREFIX (default /usr/local), staged in DESTDIR if 
 uninstall: ## remove what install put under PREFIX
 	rm -rf "$(staged_include)/lull" "$(staged_cmake)"
 	rm -f $(foreach file,$(notdir $(ENTRY_HEADERS)),"$(staged_include)/$(file)") \
-		$(foreach file,$(notdir $(LIBRARIES)) $(SONAME) liblull.so.$(VERSION),"$(staged_lib)/$(file)") \
+		$(foreach file,$(notdir $(LIBRARIES)) $(SONAME) liblull.so.$(VERSION) liblull-pthread.exports,"$(staged_lib)/$(file)") \
 		$(foreach file,$(notdir $(PC_TEMPLATES:.in=)),"$(staged_lib)/pkgconfig/$(file)")
 
 dist: ## write the source tarball, BUILD/lull-VERSION.tar.gz

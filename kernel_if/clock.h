@@ -2,6 +2,7 @@
 #ifndef LULL_KERNEL_IF_CLOCK_H
 #define LULL_KERNEL_IF_CLOCK_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define LULL_NS_PER_SECOND INT64_C(1000000000)
@@ -22,6 +23,14 @@ static inline lull_deadline lull_deadline_at(int64_t monotonic)
 }
 
 int64_t lull_clock_read(lull_clock clock);
+
+/* Whether something has replaced libc's clocks, which lull_clock_read reads, with ones that differ from the
+ * kernel's. */
+bool lull_clock_is_faked(void);
+
+/* How far the kernel's clock was ahead of libc's at a recent lull_clock_read; as a rule 0. Only loads a word.
+ */
+int64_t lull_clock_skew(lull_clock clock);
 
 /* Nanoseconds to go: 0 once the deadline has passed, INT64_MAX if it never comes. */
 static inline int64_t lull_deadline_remaining(lull_deadline deadline)

@@ -1,12 +1,9 @@
-/* The environment that the process started with. */
+/* lull's environment variables. */
 #ifndef LULL_KERNEL_IF_ENVIRONMENT_H
 #define LULL_KERNEL_IF_ENVIRONMENT_H
 
-#include <stdbool.h>
-#include <stddef.h>
-
-/* Copies a variable's value into `value`, cut to size - 1 bytes and terminated. Returns false if the
- * variable is unset or empty, or if /proc is not mounted. */
-bool lull_environment_get(const char *name, char *value, size_t size);
+/* Returns null if the variable is unset or empty. A program with more privileges than its caller must not be
+ * steered by that caller, so there it warns of a set variable and returns null too. */
+const char *lull_environment_get(const char *name);
 
 #endif

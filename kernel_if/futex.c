@@ -25,7 +25,10 @@ int lull_futex_wait_on(const uint32_t *word, uint32_t expected, lull_deadline de
     struct timespec at;
     const struct timespec *timeout = NULL;
     if (deadline.at != INT64_MAX) {
-        int64_t ns = deadline.at < 0 ? 0 : deadline.at; /* the kernel rejects negative times */
+        int64_t ns;
+        if (__builtin_add_overflow(deadline.at, lull_clock_skew(deadline.clock), &ns))
+            ns = deadline.at;
+        ns = ns < 0 ? 0 : ns; /* the kernel rejects negative times */
         at = (struct timespec){.tv_sec = ns / LULL_NS_PER_SECOND, .tv_nsec = ns % LULL_NS_PER_SECOND};
         timeout = &at;
         op |= deadline.clock == LULL_CLOCK_REALTIME ? OP_REALTIME : 0;

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 /* Returns false if the kernel or a filter refuses. Quick before the first thread starts, or when repeated;
- * survives fork. */
+ * otherwise it can take 20 ms. */
 bool lull_membarrier_register(void);
 
 /* Returns false, having ordered nothing, if it is refused. */

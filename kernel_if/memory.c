@@ -1,6 +1,5 @@
 #include "memory.h"
 
-#include "../arch/atomic.h"
 #include "../arch/cpu.h"
 
 #include <sys/mman.h>
@@ -20,8 +19,13 @@ void lull_memory_unmap(void *pages, size_t size)
     (void)lull_arch_syscall(SYS_munmap, (long)pages, (long)size, 0, 0, 0, 0);
 }
 
-void lull_memory_wipe_on_fork(void *pages, size_t size, uint32_t *is_done)
+static long advise_wipe(void *pages, size_t size)
 {
-    (void)lull_arch_syscall(SYS_madvise, (long)pages, (long)size, ADVICE_WIPE_ON_FORK, 0, 0, 0);
-    lull_arch_store32(is_done, true, LULL_ORDER_RELAXED);
+    return lull_arch_syscall(SYS_madvise, (long)pages, (long)size, ADVICE_WIPE_ON_FORK, 0, 0, 0);
+}
+
+/* An emulator that ignores advice also claims success for page 0, where nothing is mapped. */
+bool lull_memory_wipe_on_fork(void *pages, size_t size)
+{
+    return advise_wipe(NULL, 1) != 0 && advise_wipe(pages, size) == 0;
 }

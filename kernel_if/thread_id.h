@@ -13,6 +13,12 @@ uint32_t lull_first_thread_id(void);
 /* The CPU that the calling thread was on a moment ago, or 0 if the kernel does not say. */
 uint32_t lull_thread_cpu(void);
 
+/* The same with no system call, or a negative number if libc does not keep it. */
+int32_t lull_thread_cpu_if_cheap(void);
+
+/* Whether libc says that this process has, or has had, a second thread. */
+bool lull_thread_is_known_to_have_company(void);
+
 /* Lets another thread that is waiting for this CPU run. Does nothing if the kernel refuses. */
 void lull_thread_yield(void);
 

@@ -13,6 +13,12 @@ struct instant {
     uint64_t ticks;
 };
 
+static int64_t true_time(void)
+{
+    int64_t now = lull_clock_read(LULL_CLOCK_MONOTONIC);
+    return now + lull_clock_skew(LULL_CLOCK_MONOTONIC);
+}
+
 /* Keeps the tightest of a few readings, since an interrupt may fall between clock and counter. */
 static struct instant read_both(void)
 {
@@ -20,7 +26,7 @@ static struct instant read_both(void)
     uint64_t best_width = UINT64_MAX;
     for (int i = 0; i < BRACKET_TRIES; i++) {
         uint64_t before = lull_arch_ticks();
-        int64_t ns = lull_clock_read(LULL_CLOCK_MONOTONIC);
+        int64_t ns = true_time();
         uint64_t width = lull_arch_ticks() - before;
         if (width < best_width) {
             best_width = width;
@@ -42,7 +48,7 @@ static uint32_t measure_scale(void)
     if (rate != 0)
         return scale_of(LULL_NS_PER_SECOND, rate);
     struct instant start = read_both();
-    for (int i = 0; i < MAX_READS && lull_clock_read(LULL_CLOCK_MONOTONIC) - start.ns < INTERVAL_NS; i++)
+    for (int i = 0; i < MAX_READS && true_time() - start.ns < INTERVAL_NS; i++)
         continue;
     struct instant end = read_both();
     return scale_of(end.ns - start.ns, end.ticks - start.ticks);
@@ -50,7 +56,8 @@ static uint32_t measure_scale(void)
 
 uint32_t lull_measured_tick_scale = UINT32_C(1) << LULL_TICK_SCALE_SHIFT;
 
-__attribute__((constructor(101))) static void remember_scale(void)
+/* After clock.c's. */
+__attribute__((constructor(102))) static void remember_scale(void)
 {
     lull_arch_store32(&lull_measured_tick_scale, measure_scale(), LULL_ORDER_RELAXED);
 }

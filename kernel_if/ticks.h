@@ -3,6 +3,7 @@
 #define LULL_KERNEL_IF_TICKS_H
 
 #include "../arch/atomic.h"
+#include "../arch/cpu.h"
 
 #define LULL_TICK_SCALE_SHIFT 16
 
@@ -18,6 +19,13 @@ static inline uint32_t lull_tick_scale(void)
 static inline uint64_t lull_ticks_in(uint32_t nanoseconds)
 {
     return ((uint64_t)nanoseconds << LULL_TICK_SCALE_SHIFT) / lull_tick_scale();
+}
+
+/* Whether the counter read `moment` less than `ticks` ago. The counter can jump back, as after a suspend, so
+ * a moment that seems to lie ahead counts as long past. */
+static inline bool lull_ticks_are_within(uint64_t ticks, uint64_t moment)
+{
+    return lull_arch_ticks() - moment < ticks;
 }
 
 #endif

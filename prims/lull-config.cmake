@@ -12,7 +12,7 @@ if(NOT TARGET lull::lull)
 
   _lull_import(lull SHARED liblull.so "")
   _lull_import(static STATIC liblull.a "")
-  _lull_import(pthread STATIC liblull-pthread.a "-pthread;-Wl,-u,lull_impl_pthread_linked")
+  _lull_import(pthread STATIC liblull-pthread.a "-pthread;-Wl,-u,lull_impl_pthread_linked;-Wl,--dynamic-list=${_lull_prefix}/lib/liblull-pthread.exports")
   _lull_import(bare STATIC liblull-bare.a "-nostdlib;-static;-Wl,-u,_start")
   unset(_lull_prefix)
 endif()

@@ -26,16 +26,6 @@ LULL_ARCH_INLINE uint64_t lull_arch_tick_rate(void)
     return rate;
 }
 
-LULL_ARCH_INLINE bool lull_arch_knows_cpu(void)
-{
-    return false;
-}
-
-LULL_ARCH_INLINE uint32_t lull_arch_cpu_number(void)
-{
-    return 0;
-}
-
 LULL_ARCH_INLINE long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
 {
     register long x8 __asm__("x8") = number;

@@ -1,5 +1,6 @@
 /* Atomics for x86_64. A load acquires and a store releases in hardware, so those orders only bind the
- * compiler. A locked instruction is a full fence and serves every order. */
+ * compiler. A locked instruction is a full fence and serves every order. Each template has two forms,
+ * {AT&T|Intel}, since a program may be compiled with -masm=intel. */
 #ifndef LULL_ARCH_X86_64_ATOMIC_H
 #define LULL_ARCH_X86_64_ATOMIC_H
 
@@ -7,13 +8,13 @@
 
 LULL_ARCH_INLINE void lull_port_prefetch_write(const void *address)
 {
-    __asm__ volatile("prefetchw (%0)" : : "r"(address));
+    __asm__ volatile("prefetchw {(%0)|[%0]}" : : "r"(address));
 }
 
 LULL_ARCH_INLINE void lull_port_fence(lull_order order)
 {
     if (order == LULL_ORDER_SEQ_CST) /* cheaper than mfence, and as strong on ordinary memory */
-        __asm__ volatile("lock orq $0, (%%rsp)" ::: "memory", "cc");
+        __asm__ volatile("lock or{q $0, (%%rsp)| qword ptr [rsp], 0}" ::: "memory", "cc");
     else if (order != LULL_ORDER_RELAXED)
         __asm__ volatile("" ::: "memory");
 }
@@ -22,9 +23,9 @@ LULL_ARCH_INLINE uint32_t lull_port_load32(const uint32_t *word, lull_order orde
 {
     uint32_t value;
     if (order == LULL_ORDER_RELAXED)
-        __asm__ volatile("movl %1, %0" : "=r"(value) : "m"(*word));
+        __asm__ volatile("mov{l %1, %0| %0, %1}" : "=r"(value) : "m"(*word));
     else
-        __asm__ volatile("movl %1, %0" : "=r"(value) : "m"(*word) : "memory");
+        __asm__ volatile("mov{l %1, %0| %0, %1}" : "=r"(value) : "m"(*word) : "memory");
     return value;
 }
 
@@ -32,34 +33,41 @@ LULL_ARCH_INLINE uint64_t lull_port_load64(const uint64_t *word, lull_order orde
 {
     uint64_t value;
     if (order == LULL_ORDER_RELAXED)
-        __asm__ volatile("movq %1, %0" : "=r"(value) : "m"(*word));
+        __asm__ volatile("mov{q %1, %0| %0, %1}" : "=r"(value) : "m"(*word));
     else
-        __asm__ volatile("movq %1, %0" : "=r"(value) : "m"(*word) : "memory");
+        __asm__ volatile("mov{q %1, %0| %0, %1}" : "=r"(value) : "m"(*word) : "memory");
     return value;
 }
 
 LULL_ARCH_INLINE uint32_t lull_port_swap32(uint32_t *word, uint32_t value, lull_order order)
 {
     (void)order;
-    __asm__ volatile("xchgl %0, %1" : "+r"(value), "+m"(*word) : : "memory");
+    __asm__ volatile("xchg{l %0, %1| %1, %0}" : "+r"(value), "+m"(*word) : : "memory");
     return value;
 }
 
 LULL_ARCH_INLINE uint64_t lull_port_swap64(uint64_t *word, uint64_t value, lull_order order)
 {
     (void)order;
-    __asm__ volatile("xchgq %0, %1" : "+r"(value), "+m"(*word) : : "memory");
+    __asm__ volatile("xchg{q %0, %1| %1, %0}" : "+r"(value), "+m"(*word) : : "memory");
     return value;
 }
+
+/* In Intel syntax clang gives a memory operand no size, so a register must. */
+#ifdef __clang__
+#define LULL_PORT_STORED "r"
+#else
+#define LULL_PORT_STORED "er"
+#endif
 
 LULL_ARCH_INLINE void lull_port_store32(uint32_t *word, uint32_t value, lull_order order)
 {
     if (order == LULL_ORDER_SEQ_CST)
         (void)lull_port_swap32(word, value, order);
     else if (order == LULL_ORDER_RELAXED)
-        __asm__ volatile("movl %1, %0" : "=m"(*word) : "er"(value));
+        __asm__ volatile("mov{l %1, %0| %0, %1}" : "=m"(*word) : LULL_PORT_STORED(value));
     else
-        __asm__ volatile("movl %1, %0" : "=m"(*word) : "er"(value) : "memory");
+        __asm__ volatile("mov{l %1, %0| %0, %1}" : "=m"(*word) : LULL_PORT_STORED(value) : "memory");
 }
 
 LULL_ARCH_INLINE void lull_port_store64(uint64_t *word, uint64_t value, lull_order order)
@@ -67,22 +75,22 @@ LULL_ARCH_INLINE void lull_port_store64(uint64_t *word, uint64_t value, lull_ord
     if (order == LULL_ORDER_SEQ_CST)
         (void)lull_port_swap64(word, value, order);
     else if (order == LULL_ORDER_RELAXED)
-        __asm__ volatile("movq %1, %0" : "=m"(*word) : "er"(value));
+        __asm__ volatile("mov{q %1, %0| %0, %1}" : "=m"(*word) : LULL_PORT_STORED(value));
     else
-        __asm__ volatile("movq %1, %0" : "=m"(*word) : "er"(value) : "memory");
+        __asm__ volatile("mov{q %1, %0| %0, %1}" : "=m"(*word) : LULL_PORT_STORED(value) : "memory");
 }
 
 LULL_ARCH_INLINE uint32_t lull_port_add32(uint32_t *word, uint32_t delta, lull_order order)
 {
     (void)order;
-    __asm__ volatile("lock xaddl %0, %1" : "+r"(delta), "+m"(*word) : : "memory", "cc");
+    __asm__ volatile("lock xadd{l %0, %1| %1, %0}" : "+r"(delta), "+m"(*word) : : "memory", "cc");
     return delta;
 }
 
 LULL_ARCH_INLINE uint64_t lull_port_add64(uint64_t *word, uint64_t delta, lull_order order)
 {
     (void)order;
-    __asm__ volatile("lock xaddq %0, %1" : "+r"(delta), "+m"(*word) : : "memory", "cc");
+    __asm__ volatile("lock xadd{q %0, %1| %1, %0}" : "+r"(delta), "+m"(*word) : : "memory", "cc");
     return delta;
 }
 
@@ -90,7 +98,10 @@ LULL_ARCH_INLINE uint32_t lull_port_cas32(uint32_t *word, uint32_t expected, uin
                                           lull_order order)
 {
     (void)order;
-    __asm__ volatile("lock cmpxchgl %2, %1" : "+a"(expected), "+m"(*word) : "r"(desired) : "memory", "cc");
+    __asm__ volatile("lock cmpxchg{l %2, %1| %1, %2}"
+                     : "+a"(expected), "+m"(*word)
+                     : "r"(desired)
+                     : "memory", "cc");
     return expected;
 }
 
@@ -98,7 +109,10 @@ LULL_ARCH_INLINE uint64_t lull_port_cas64(uint64_t *word, uint64_t expected, uin
                                           lull_order order)
 {
     (void)order;
-    __asm__ volatile("lock cmpxchgq %2, %1" : "+a"(expected), "+m"(*word) : "r"(desired) : "memory", "cc");
+    __asm__ volatile("lock cmpxchg{q %2, %1| %1, %2}"
+                     : "+a"(expected), "+m"(*word)
+                     : "r"(desired)
+                     : "memory", "cc");
     return expected;
 }
 

@@ -6,7 +6,10 @@
 
 #include <sys/syscall.h>
 
-#define LULL_ARCH_ENTRY_CODE "xorl %ebp, %ebp\nmovq %rsp, %rdi\nandq $-16, %rsp\ncall lull_bare_start\nud2\n"
+/* Plain bytes, because assembly outside a function cannot offer two syntaxes: xor %ebp, %ebp; mov %rsp, %rdi;
+ * and $-16, %rsp. */
+#define LULL_ARCH_ENTRY_CODE \
+    ".byte 0x31, 0xed, 0x48, 0x89, 0xe7, 0x48, 0x83, 0xe4, 0xf0\ncall lull_bare_start\nud2\n"
 #define LULL_ARCH_VDSO_CLOCK "__vdso_clock_gettime"
 #define LULL_ARCH_CONTROL_BYTES \
     64 /* the pointer itself comes first, and the stack protector's canary at 40 */
@@ -30,15 +33,15 @@ LULL_ARCH_INLINE long lull_arch_clone(long flags, void *stack, uint32_t *id, voi
     register void *r8 __asm__("r8") = thread_pointer;
     register void *r9 __asm__("r9") = arg;
     __asm__ volatile("syscall\n"
-                     "testq %%rax, %%rax\n"
-                     "jnz 1f\n"
-                     "xorl %%ebp, %%ebp\n"
-                     "movq %%r9, %%rdi\n"
-                     "call *%%rbx\n"
-                     "movl %[exit], %%eax\n"
-                     "xorl %%edi, %%edi\n"
+                     "{testq %%rax, %%rax|test rax, rax}\n"
+                     "jnz .Lparent%=\n"
+                     "{xorl %%ebp, %%ebp|xor ebp, ebp}\n"
+                     "{movq %%r9, %%rdi|mov rdi, r9}\n"
+                     "{call *%%rbx|call rbx}\n"
+                     "{movl %[exit], %%eax|mov eax, %[exit]}\n"
+                     "{xorl %%edi, %%edi|xor edi, edi}\n"
                      "syscall\n"
-                     "1:"
+                     ".Lparent%=:"
                      : "+a"(result)
                      : "D"(flags), "S"(stack), "d"(id), "r"(r10), "r"(r8), "r"(r9),
                        "b"(entry), [exit] "i"(SYS_exit)

@@ -24,24 +24,6 @@ LULL_ARCH_INLINE uint64_t lull_arch_tick_rate(void)
     return 0;
 }
 
-LULL_ARCH_INLINE bool lull_arch_knows_cpu(void)
-{
-    enum { HAS_RDTSCP = 1 << 27 };
-    uint32_t leaf = 0x80000001; /* which every x86_64 CPU has */
-    uint32_t features;
-    __asm__ volatile("cpuid" : "+a"(leaf), "=d"(features) : : "rbx", "rcx");
-    return (features & HAS_RDTSCP) != 0;
-}
-
-/* Linux keeps it in the low bits of TSC_AUX. */
-LULL_ARCH_INLINE uint32_t lull_arch_cpu_number(void)
-{
-    enum { CPU_MASK = 0xfff };
-    uint32_t auxiliary;
-    __asm__ volatile("rdtscp" : "=c"(auxiliary) : : "rax", "rdx");
-    return auxiliary & CPU_MASK;
-}
-
 LULL_ARCH_INLINE long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
 {
     register long r10 __asm__("r10") = d;

@@ -7,6 +7,7 @@
 #include "process.h"
 
 #include <errno.h>
+#include <sys/auxv.h>
 
 typedef void initialiser(int argc, char **argv, char **environment);
 extern initialiser *initialisers_begin[] __asm__("__init_array_start");
@@ -25,6 +26,22 @@ static uintptr_t auxiliary_value(const Elf64_auxv_t *vector, uint64_t type)
     while (vector->a_type != AT_NULL && vector->a_type != type)
         vector++;
     return vector->a_type == type ? vector->a_un.a_val : 0;
+}
+
+char **libc_environment __asm__("__environ");
+static const Elf64_auxv_t *auxiliary_vector;
+
+unsigned long getauxval(unsigned long type)
+{
+    return auxiliary_value(auxiliary_vector, type);
+}
+
+/* The linker removes every call of this. Left undefined, it would still draw the dynamic linker into the
+ * program. */
+void *lull_bare_find_dynamic_tls(void) __asm__("__tls_get_addr");
+void *lull_bare_find_dynamic_tls(void)
+{
+    __builtin_trap();
 }
 
 static void read_program_headers(const Elf64_Phdr *headers, size_t count)
@@ -51,6 +68,8 @@ void lull_bare_start(long *stack)
     while (*end != NULL)
         end++;
     const Elf64_auxv_t *vector = (const Elf64_auxv_t *)(end + 1);
+    auxiliary_vector = vector;
+    libc_environment = environment;
 
     read_program_headers((const Elf64_Phdr *)auxiliary_value(vector, AT_PHDR),
                          auxiliary_value(vector, AT_PHNUM));

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 /** A container copies this at init. It may call both functions from any thread, at the same time, and under
- * its own lock, so they must not use that container. */
+ * its own lock, so they must not use that container. If one throws, lull aborts. */
 typedef struct lull_allocator {
     void *(*allocate)(size_t size, void *context); /**< Returns memory aligned as malloc's is, or null. */
     void (*free)(void *memory, size_t size, void *context); /**< Gets the size that was allocated. */

@@ -5,7 +5,7 @@
 #include "../../kernel_if/environment.h"
 #include "../../kernel_if/report.h"
 
-enum { VALUE_BYTES = 32, MAX_DIGITS = 10, DECIMAL = 10, UNPARSABLE = -2 };
+enum { MAX_DIGITS = 10, DECIMAL = 10, UNPARSABLE = -2 };
 
 uint64_t lull_process_spin = (uint64_t)LULL_SPIN_ADAPTIVE;
 LULL_IMPL_THREAD_LOCAL int64_t lull_thread_spin;
@@ -67,8 +67,8 @@ static int64_t parse_budget(const char *text)
 /* Runs before the program's own constructors, so that their lull_spin_set wins. */
 __attribute__((constructor(101))) static void read_spin_variable(void)
 {
-    char value[VALUE_BYTES];
-    if (lull_environment_get("LULL_SPIN", value, sizeof value) && lull_spin_set(parse_budget(value)) != 0)
+    const char *value = lull_environment_get("LULL_SPIN");
+    if (value != NULL && lull_spin_set(parse_budget(value)) != 0)
         lull_report("LULL_SPIN",
                     "expected never, adaptive or a budget up to 1000ms, such as 20us; using adaptive");
 }

@@ -6,7 +6,7 @@
 
 #include "../../kernel_if/report.h"
 #include "../base/callout.h"
-#include "../park/fork.h"
+#include "../base/fork.h"
 #include "delays.h"
 
 struct task {
@@ -84,26 +84,51 @@ static uint32_t count_in(dispatcher *self, uint32_t counted_in)
     return generation;
 }
 
+struct service {
+    dispatcher *self;
+    bool (*has_next)(lull_schedule *schedule);
+    void (*handle)(const dispatcher *self, struct task task);
+    uint32_t generation;
+};
+
+static void lock_again(struct service *service)
+{
+    lull_mutex_lock(&schedule_of(service->self)->mutex);
+    service->generation = count_in(service->self, service->generation); /* again, if the task has forked */
+}
+
+static void count_out_and_unlock(dispatcher *self)
+{
+    self->busy--;
+    unlock(self);
+}
+
+static void handle_tasks(void *arg)
+{
+    struct service *service = arg;
+    lull_schedule *schedule = schedule_of(service->self);
+    for (struct task task; service->has_next(schedule); lock_again(service)) {
+        lull_delays_take_first(service->self->queue.impl_delays, &task);
+        lull_schedule_unlock(schedule);
+        service->handle(service->self, task);
+    }
+}
+
+/* Only a task or callback can unwind, and those run outside the mutex. */
+static void abandon_service(void *service)
+{
+    lock_again(service);
+    count_out_and_unlock(((struct service *)service)->self);
+}
+
 /* Takes tasks for as long as `has_next` says, and handles each outside the mutex. Called with the mutex, and
  * unlocks it. */
 static void serve(dispatcher *self, bool (*has_next)(lull_schedule *schedule),
                   void (*handle)(const dispatcher *self, struct task task))
 {
-    lull_schedule *schedule = schedule_of(self);
-    lull_callout callout;
-    lull_callout_begin(&callout, self);
-    uint32_t generation = count_in(self, 0);
-    while (has_next(schedule)) {
-        struct task task;
-        lull_delays_take_first(self->queue.impl_delays, &task);
-        lull_schedule_unlock(schedule);
-        handle(self, task);
-        lull_mutex_lock(&schedule->mutex);
-        generation = count_in(self, generation); /* again, if the task has forked */
-    }
-    self->busy--;
-    lull_callout_end(&callout);
-    unlock(self);
+    lull_callout_run(self, handle_tasks, abandon_service,
+                     &(struct service){self, has_next, handle, count_in(self, 0)});
+    count_out_and_unlock(self);
 }
 
 /* After a drop has begun, even due tasks are the dropping thread's. */
@@ -116,6 +141,11 @@ static bool await_due_task(lull_schedule *schedule)
 static bool has_task_to_drop(lull_schedule *schedule)
 {
     return schedule->phase == LULL_SCHEDULE_CLOSED && schedule->heap.count > 0;
+}
+
+static void drop_tasks(void *self)
+{
+    serve(self, has_task_to_drop, drop);
 }
 
 int lull_delay_executor_run(lull_delay_executor *executor)
@@ -168,10 +198,7 @@ int lull_delay_executor_close(lull_delay_executor *executor, lull_delay_executor
         unlock(self);
         return 0;
     }
-    lull_callout callout;
-    lull_callout_begin(&callout, &self->options);
-    serve(self, has_task_to_drop, drop);
-    lull_callout_end(&callout);
+    lull_callout_run(&self->options, drop_tasks, NULL, self);
     return 0;
 }
 

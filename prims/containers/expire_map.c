@@ -6,7 +6,7 @@
 
 #include "../../kernel_if/random.h"
 #include "../base/callout.h"
-#include "../park/fork.h"
+#include "../base/fork.h"
 #include "hash_table.h"
 #include "schedule.h"
 #include "siphash.h"
@@ -91,24 +91,59 @@ static struct entry *unlink_expired(expiries *self)
                                                offsetof(struct entry, timer)));
 }
 
-static void report(const expiries *self, const void *key, size_t key_size, void *value,
-                   lull_expire_map_reason reason)
+/* A value that has left. */
+struct departure {
+    const expiries *self;
+    const void *key;
+    size_t key_size;
+    void *value;
+    lull_expire_map_reason reason;
+    struct entry *entry; /* null if the key stays */
+};
+
+static void call_on_leave(void *arg)
 {
-    if (self->on_leave == NULL)
-        return;
-    lull_callout callout;
-    lull_callout_begin(&callout, self);
-    self->on_leave(key, key_size, value, reason, self->context);
-    lull_callout_end(&callout);
+    const struct departure *gone = arg;
+    gone->self->on_leave(gone->key, gone->key_size, gone->value, gone->reason, gone->self->context);
+}
+
+static void free_entry(void *arg)
+{
+    const struct departure *gone = arg;
+    lull_free(&gone->self->schedule.allocator, gone->entry, sizeof *gone->entry + gone->key_size);
+}
+
+/* A thread has only one unreported value at a time, so none is lost if `on_leave` throws. */
+static void report(struct departure gone)
+{
+    if (gone.self->on_leave != NULL)
+        lull_callout_run(gone.self, call_on_leave, free_entry, &gone);
+    free_entry(&gone);
 }
 
 /* `entry` may be null. */
 static void report_and_free(const expiries *self, struct entry *entry, lull_expire_map_reason reason)
 {
-    if (entry == NULL)
-        return;
-    report(self, entry->key, entry->key_size, entry->value, reason);
-    lull_free(&self->schedule.allocator, entry, sizeof *entry + entry->key_size);
+    if (entry != NULL)
+        report((struct departure){self, entry->key, entry->key_size, entry->value, reason, entry});
+}
+
+static size_t sweep(expiries *self, size_t limit, bool waits)
+{
+    size_t count = 0;
+    uint32_t generation = waits ? lull_fork_generation() : 0; /* a child of `on_leave` has no lent thread */
+    for (; count < limit && !lull_callout_is_open(self) && (!waits || generation == lull_fork_generation());
+         count++) {
+        lull_mutex_lock(&self->schedule.mutex);
+        bool goes_on = !waits || (lull_schedule_await(&self->schedule, &(lull_time){LULL_FOREVER}) == 0 &&
+                                  self->schedule.phase == LULL_SCHEDULE_OPEN);
+        struct entry *entry = goes_on ? unlink_expired(self) : NULL;
+        lull_schedule_unlock(&self->schedule);
+        if (entry == NULL)
+            break;
+        report_and_free(self, entry, LULL_EXPIRE_MAP_EXPIRED);
+    }
+    return count;
 }
 
 static bool reserve_timer(expiries *self, const struct entry *entry, lull_time expiry)
@@ -155,15 +190,14 @@ int lull_expire_map_put_until(lull_expire_map *map, const void *key, size_t key_
         entry->value = value;
         set_expiry(self, entry, expiry);
     }
-    struct entry *swept[SWEPT_PER_PUT];
-    for (size_t i = 0; i < SWEPT_PER_PUT; i++)
-        swept[i] = lull_callout_is_open(self) ? NULL : unlink_expired(self);
+    bool has_expired = has_passed(lull_timer_heap_first_due(&self->schedule.heap));
     lull_schedule_unlock(&self->schedule);
 
     if (entry != NULL && lookup.entry != NULL)
-        report(self, key, key_size, old, lookup.is_live ? LULL_EXPIRE_MAP_REPLACED : LULL_EXPIRE_MAP_EXPIRED);
-    for (size_t i = 0; i < SWEPT_PER_PUT; i++)
-        report_and_free(self, swept[i], LULL_EXPIRE_MAP_EXPIRED);
+        report((struct departure){self, key, key_size, old,
+                                  lookup.is_live ? LULL_EXPIRE_MAP_REPLACED : LULL_EXPIRE_MAP_EXPIRED, NULL});
+    if (has_expired)
+        (void)sweep(self, SWEPT_PER_PUT, false);
     return entry != NULL ? 0 : ENOMEM;
 }
 
@@ -172,27 +206,44 @@ int lull_expire_map_put(lull_expire_map *map, const void *key, size_t key_size, 
     return lull_expire_map_put_until(map, key, key_size, value, LULL_FOREVER);
 }
 
+struct visit {
+    struct lookup lookup;
+    void (*function)(void *value, void *arg);
+    void *arg;
+};
+
+static void call_visitor(void *arg)
+{
+    const struct visit *visit = arg;
+    visit->function(visit->lookup.entry->value, visit->arg);
+}
+
+static void end_visit(void *visit)
+{
+    lull_schedule_unlock(&((struct visit *)visit)->lookup.self->schedule);
+}
+
 int lull_expire_map_visit(lull_expire_map *map, const void *key, size_t key_size,
                           void (*visit)(void *value, void *arg), void *arg)
 {
-    struct lookup lookup;
-    if (visit == NULL || !lock_and_find(&lookup, map, key, key_size))
+    struct visit call = {.function = visit, .arg = arg};
+    if (visit == NULL || !lock_and_find(&call.lookup, map, key, key_size))
         return EINVAL;
-    if (lookup.is_live)
-        visit(lookup.entry->value, arg);
-    lull_schedule_unlock(&lookup.self->schedule);
-    return lookup.is_live ? 0 : ENOENT;
-}
-
-static void copy_pointer(void *value, void *to)
-{
-    if (to != NULL)
-        *(void **)to = value;
+    if (call.lookup.is_live)
+        lull_callout_run(NULL, call_visitor, end_visit, &call);
+    end_visit(&call);
+    return call.lookup.is_live ? 0 : ENOENT;
 }
 
 int lull_expire_map_get(lull_expire_map *map, const void *key, size_t key_size, void **value)
 {
-    return lull_expire_map_visit(map, key, key_size, copy_pointer, value);
+    struct lookup lookup;
+    if (!lock_and_find(&lookup, map, key, key_size))
+        return EINVAL;
+    if (lookup.is_live && value != NULL)
+        *value = lookup.entry->value;
+    lull_schedule_unlock(&lookup.self->schedule);
+    return lookup.is_live ? 0 : ENOENT;
 }
 
 bool lull_expire_map_contains(lull_expire_map *map, const void *key, size_t key_size)
@@ -223,27 +274,9 @@ int lull_expire_map_remove_at(lull_expire_map *map, const void *key, size_t key_
     return result;
 }
 
-static size_t sweep(expiries *self, bool waits)
-{
-    size_t count = 0;
-    uint32_t generation = lull_fork_generation(); /* a child of `on_leave` has no lent thread */
-    for (; self != NULL && !lull_callout_is_open(self) && (!waits || generation == lull_fork_generation());
-         count++) {
-        lull_mutex_lock(&self->schedule.mutex);
-        bool goes_on = !waits || (lull_schedule_await(&self->schedule, &(lull_time){LULL_FOREVER}) == 0 &&
-                                  self->schedule.phase == LULL_SCHEDULE_OPEN);
-        struct entry *entry = goes_on ? unlink_expired(self) : NULL;
-        lull_schedule_unlock(&self->schedule);
-        if (entry == NULL)
-            break;
-        report_and_free(self, entry, LULL_EXPIRE_MAP_EXPIRED);
-    }
-    return count;
-}
-
 size_t lull_expire_map_sweep(lull_expire_map *map)
 {
-    return sweep(map->impl_expiries, false);
+    return map->impl_expiries != NULL ? sweep(map->impl_expiries, SIZE_MAX, false) : 0;
 }
 
 static void dismiss_worker(expiries *self)
@@ -260,6 +293,25 @@ static void lock_for_worker(expiries *self)
         dismiss_worker(self);
 }
 
+struct loan {
+    expiries *self;
+    uint32_t generation;
+};
+
+static void sweep_until_stopped(void *loan)
+{
+    (void)sweep(((struct loan *)loan)->self, SIZE_MAX, true);
+}
+
+static void end_loan(void *arg)
+{
+    const struct loan *loan = arg;
+    lull_mutex_lock(&loan->self->schedule.mutex);
+    if (loan->self->worker == loan->generation)
+        dismiss_worker(loan->self);
+    lull_schedule_unlock(&loan->self->schedule);
+}
+
 int lull_expire_map_run(lull_expire_map *map)
 {
     expiries *self = map->impl_expiries;
@@ -273,11 +325,9 @@ int lull_expire_map_run(lull_expire_map *map)
     lull_schedule_unlock(&self->schedule);
     if (is_refused)
         return EBUSY;
-    (void)sweep(self, true);
-    lull_mutex_lock(&self->schedule.mutex);
-    if (self->worker == generation)
-        dismiss_worker(self);
-    lull_schedule_unlock(&self->schedule);
+    struct loan loan = {self, generation};
+    lull_callout_run(NULL, sweep_until_stopped, end_loan, &loan);
+    end_loan(&loan);
     return 0;
 }
 
@@ -291,12 +341,9 @@ void lull_expire_map_stop(lull_expire_map *map)
     lull_schedule_unlock(&self->schedule);
 }
 
-void lull_expire_map_destroy(lull_expire_map *map)
+static void dismantle(void *arg)
 {
-    expiries *self = map->impl_expiries;
-    map->impl_expiries = NULL;
-    if (self == NULL)
-        return;
+    expiries *self = arg;
     const lull_allocator *allocator = &self->schedule.allocator;
     for (lull_hash_node *node = lull_hash_table_dismantle(&self->table, allocator), *next; node != NULL;
          node = next) {
@@ -307,4 +354,12 @@ void lull_expire_map_destroy(lull_expire_map *map)
     }
     lull_timer_heap_destroy(&self->schedule.heap, allocator);
     lull_free(allocator, self, sizeof *self);
+}
+
+void lull_expire_map_destroy(lull_expire_map *map)
+{
+    expiries *self = map->impl_expiries;
+    map->impl_expiries = NULL;
+    if (self != NULL)
+        lull_callout_run_or_abort("on_leave, in lull_expire_map_destroy", dismantle, self);
 }

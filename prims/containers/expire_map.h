@@ -27,7 +27,8 @@ typedef enum lull_expire_map_reason {
 } lull_expire_map_reason;
 
 /** Called exactly once for each value that was put, under no lock. It may use the map, except during its
- * destruction; a put or sweep that it makes leaves other expired keys for later. */
+ * destruction; a put or sweep that it makes leaves other expired keys for later. If it throws, the call that
+ * ran it has taken effect and the map stays whole, except that the destroy aborts. */
 typedef void lull_expire_map_callback(const void *key, size_t key_size, void *value,
                                       lull_expire_map_reason reason, void *context);
 
@@ -58,8 +59,8 @@ LULL_API int lull_expire_map_put_until(lull_expire_map *map, const void *key, si
 /** Stores the key's value in `*value`, unless that is null. Returns 0 or ENOENT. */
 LULL_API int lull_expire_map_get(lull_expire_map *map, const void *key, size_t key_size, void **value);
 
-/** Calls visit(value, arg) under the map's mutex, so it must be brief and must not use the map. Returns 0 or
- * ENOENT. */
+/** Calls visit(value, arg) under the map's mutex, so it must be brief and must not use the map. It may throw.
+ * Returns 0 or ENOENT. */
 LULL_API int lull_expire_map_visit(lull_expire_map *map, const void *key, size_t key_size,
                                    void (*visit)(void *value, void *arg), void *arg);
 

@@ -19,17 +19,10 @@ static inline bool lull_item_size_is_valid(size_t size)
     return size > 0 && size <= LULL_MAX_BYTES;
 }
 
-static inline void *lull_allocate(const lull_allocator *allocator, size_t size)
-{
-    return allocator->allocate(size, allocator->context);
-}
+void *lull_allocate(const lull_allocator *allocator, size_t size);
 
 /* Null is allowed, and `allocator` may lie inside `memory`. */
-static inline void lull_free(const lull_allocator *allocator, void *memory, size_t size)
-{
-    if (memory != NULL)
-        allocator->free(memory, size, allocator->context);
-}
+void lull_free(const lull_allocator *allocator, void *memory, size_t size);
 
 /* memcpy, without the call for the commonest size. */
 static inline void lull_copy_item(void *to, const void *from, size_t size)

@@ -5,7 +5,7 @@
  * in time for it, or a waiter has been signalled and will unlock or lead. */
 #include "schedule.h"
 
-#include "../park/fork.h"
+#include "../base/fork.h"
 
 static bool has_leader(const lull_schedule *schedule)
 {
@@ -31,28 +31,30 @@ void lull_schedule_unlock(lull_schedule *schedule)
     lull_mutex_unlock(&schedule->mutex);
 }
 
-static void lead(lull_schedule *schedule, lull_time until)
+static int lead(lull_schedule *schedule, lull_time until)
 {
     schedule->leader = lull_fork_generation();
     schedule->leader_wakes = until;
-    (void)lull_cond_wait_timed(&schedule->leader_call, &schedule->mutex, until);
+    int result = lull_cond_wait_timed(&schedule->leader_call, &schedule->mutex, until);
     schedule->leader = 0;
+    return result;
 }
 
 int lull_schedule_await(lull_schedule *schedule, const lull_time *deadline)
 {
-    for (;;) {
+    for (bool has_timed_out = false;;) { /* which a clock that stands still would not show */
         lull_time now = lull_now();
         lull_time due = lull_timer_heap_first_due(&schedule->heap);
         if (due <= now)
             return 0;
         if (has_ended(schedule))
             return EPIPE;
-        if (deadline == NULL || *deadline <= now)
+        if (deadline == NULL || *deadline <= now || has_timed_out)
             return deadline == NULL ? EBUSY : ETIMEDOUT;
-        if (has_leader(schedule))
-            (void)lull_cond_wait_timed(&schedule->follower_call, &schedule->mutex, *deadline);
-        else
-            lead(schedule, due < *deadline ? due : *deadline);
+        lull_time until = has_leader(schedule) || *deadline < due ? *deadline : due;
+        int result = has_leader(schedule)
+                         ? lull_cond_wait_timed(&schedule->follower_call, &schedule->mutex, until)
+                         : lead(schedule, until);
+        has_timed_out = result != 0 && until == *deadline;
     }
 }

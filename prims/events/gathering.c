@@ -4,6 +4,8 @@
 
 #include "../park/crowd.h"
 
+enum { TOKEN_RECALLED = LULL_TOKEN_WOKEN + 1 };
+
 static int time_out(lull_waitq *queue, void *object, lull_gathering_timeout *on_timeout)
 {
     if (on_timeout != NULL)
@@ -23,12 +25,11 @@ int lull_gathering_wait_in_queue(lull_waitq *queue, void *object, lull_deadline 
     lull_spinner_begin(&spinner, object, LULL_WAIT_EVENT, deadline);
     uint32_t token = lull_park(&waiter.parker, &spinner, deadline);
     lull_spinner_end(&spinner, token != LULL_TOKEN_NONE);
+    if (token == LULL_TOKEN_NONE &&
+        lull_waitq_lock_if_queued(&waiter, lull_waitq_key_of(object, LULL_KEY_OBJECT)) == NULL)
+        token = lull_park_now(&waiter.parker, LULL_NO_DEADLINE);
     if (token != LULL_TOKEN_NONE)
-        return 0;
-    if (lull_waitq_lock_if_queued(&waiter, lull_waitq_key_of(object, LULL_KEY_OBJECT)) == NULL) {
-        (void)lull_park_now(&waiter.parker, LULL_NO_DEADLINE);
-        return 0;
-    }
+        return token == TOKEN_RECALLED ? EAGAIN : 0;
     lull_waitq_remove(queue, &waiter);
     return time_out(queue, object, on_timeout);
 }
@@ -60,4 +61,11 @@ void lull_gathering_release(lull_waitq *queue, const void *object)
     if (has_crowd)
         lull_crowd_release(place);
     lull_waitq_unpark_all(queued, LULL_TOKEN_WOKEN);
+}
+
+void lull_gathering_recall(lull_waitq *queue)
+{
+    lull_waiter *queued = lull_waitq_remove_all(queue);
+    lull_waitq_unlock(queue);
+    lull_waitq_unpark_all(queued, TOKEN_RECALLED);
 }

@@ -68,7 +68,7 @@ static void on_cancel(void *arg)
 static void block(void *arg)
 {
     struct state *state = arg;
-    state->token = lull_park_now(&state->waiter.base.node.parker, state->wait->deadline);
+    state->token = lull_park_unwindably(&state->waiter.base.node.parker, state->wait->deadline);
 }
 
 int lull_cond_wait_foreign(lull_cond *cond, const lull_foreign_wait *wait)
@@ -88,6 +88,8 @@ int lull_cond_wait_foreign(lull_cond *cond, const lull_foreign_wait *wait)
     lull_spinner spinner;
     lull_spinner_begin(&spinner, cond, LULL_WAIT_EVENT, wait->deadline);
     state.token = lull_park_spin(&state.waiter.base.node.parker, &spinner);
+    if (state.token == LULL_TOKEN_NONE)
+        lull_park_note_cpu(&state.waiter.base.node.parker);
     lull_foreign_sleep(wait, &spinner, state.token != LULL_TOKEN_NONE, block, on_cancel, &state);
     if (state.token == LULL_TOKEN_NONE)
         state.token = lull_cond_withdraw(cond, &state.waiter);

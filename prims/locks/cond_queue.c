@@ -30,6 +30,14 @@ void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter)
     lull_waitq_unlock(queue);
 }
 
+bool lull_cond_has_queued_waiters(const lull_cond *cond)
+{
+    lull_waitq *queue = lull_waitq_lock(key_of(cond));
+    bool has_waiters = queue->first != NULL;
+    lull_waitq_unlock(queue);
+    return has_waiters;
+}
+
 static void remove_waiter(lull_cond *cond, lull_waitq *queue, lull_waiter *node)
 {
     lull_waitq_remove(queue, node);

@@ -15,8 +15,9 @@
 #include "monitor_core.h"
 
 #include "../../kernel_if/report.h"
+#include "../base/callout.h"
+#include "../base/fork.h"
 #include "../park/contend.h"
-#include "../park/fork.h"
 #include "../park/starvation.h"
 
 enum { UNCLAIMED, CHOSEN, GAVE_UP };
@@ -117,10 +118,28 @@ static size_t choose_waiters(lull_monitor *monitor, const waiter *skipped, waite
     return count;
 }
 
+struct scan {
+    lull_monitor *monitor;
+    const waiter *skipped;
+    waiter **chosen;
+    size_t count;
+};
+
+static void run_scan(void *arg)
+{
+    struct scan *scan = arg;
+    scan->count = choose_waiters(scan->monitor, scan->skipped, scan->chosen);
+}
+
 static void leave(lull_monitor *monitor, const waiter *skipped)
 {
     waiter *chosen[MAX_TOGETHER];
-    size_t count = choose_waiters(monitor, skipped, chosen);
+    struct scan scan = {monitor, skipped, chosen, 0};
+    /* An exception would reach a thread that has nothing to do with the predicate, perhaps in a destructor.
+     */
+    if (monitor->impl_first != NULL)
+        lull_callout_run_or_abort("another thread's monitor predicate", run_scan, &scan);
+    size_t count = scan.count;
     bool hands_over = count > 0 && chosen[0]->starving;
     if (!hands_over)
         lull_mutex_unlock(&monitor->impl_mutex);

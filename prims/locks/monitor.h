@@ -3,8 +3,9 @@
  *
  * **Who runs a predicate.** The waiter does, and so does any thread that leaves the monitor or begins a wait
  * in it, always while holding the monitor. So a predicate must depend only on its argument and on state that
- * the monitor guards: not on the time, the thread or thread-local data. It must change nothing, must not use
- * the monitor, and must return.
+ * the monitor guards: not on the time, the thread or thread-local data. It must change nothing, and must not
+ * use the monitor. If it throws on the waiter's own thread, the exception leaves the wait with the monitor
+ * held. If it throws on another thread, lull aborts.
  *
  * **Cost.** Leaving runs the waiters' predicates until one holds. Waiters in a row that have the same
  * function and argument count as one.

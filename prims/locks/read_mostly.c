@@ -20,7 +20,7 @@
 #include "read_mostly.h"
 
 #include "../../kernel_if/report.h"
-#include "../park/fork.h"
+#include "../base/fork.h"
 #include "../park/waitq.h"
 #include "../rcu/fences.h"
 #include "../rcu/outlast.h"
@@ -28,9 +28,6 @@
 #include "../rcu/registry.h"
 
 enum { RELOCKED = 1 };
-
-static lull_impl_rcu_slot placeholder = {.word = RELOCKED}; /* never written */
-LULL_IMPL_THREAD_LOCAL lull_impl_rcu_slot *lull_impl_read_mostly_slot = &placeholder;
 
 /* The acquires pair with the releases in slot.h and registry.c. */
 static bool holds(const lull_rcu_reader *reader, const void *lock)
@@ -57,8 +54,9 @@ static lull_impl_rcu_slot *empty_slot(void)
         lull_arch_fence(
             LULL_ORDER_SEQ_CST); /* pairs with the writer's, so that its scan finds the new slot */
     }
-    if (lull_impl_read_mostly_slot == &placeholder && !lull_rcu_uses_fences())
-        lull_impl_read_mostly_slot = &reader->slot;
+    if (!lull_rcu_uses_fences() && lull_arch_load64(&lull_impl_rcu_slots.for_read_mostly->domain,
+                                                    LULL_ORDER_RELAXED) != LULL_RCU_NO_DOMAIN)
+        lull_impl_rcu_slots.for_read_mostly = &reader->slot;
     return &reader->slot;
 }
 
@@ -108,7 +106,8 @@ static void count_relocks(lull_rcu_reader *reader, const lull_read_mostly *lock,
     lull_arch_store64(&reader->slot.word, (uintptr_t)lock | (relocks > 0 ? RELOCKED : 0), LULL_ORDER_RELEASE);
 }
 
-int lull_impl_read_mostly_read_lock(lull_read_mostly *lock, const lull_time *deadline)
+__attribute__((noinline)) int lull_impl_read_mostly_read_lock(lull_read_mostly *lock,
+                                                              const lull_time *deadline)
 {
     lull_rcu_reader *reader = own_reader_holding(lock);
     if (reader != NULL) {
@@ -124,7 +123,7 @@ int lull_impl_read_mostly_read_lock(lull_read_mostly *lock, const lull_time *dea
     return deadline != NULL ? enter_after_writer(lock, slot, *deadline) : EBUSY;
 }
 
-void lull_impl_read_mostly_read_unlock(lull_read_mostly *lock)
+__attribute__((noinline)) void lull_impl_read_mostly_read_unlock(lull_read_mostly *lock)
 {
     lull_rcu_reader *reader = own_reader_holding(lock);
     if (reader == NULL)
@@ -139,7 +138,7 @@ void lull_impl_read_mostly_read_unlock(lull_read_mostly *lock)
 static bool outlast_readers(lull_read_mostly *lock, lull_time deadline)
 {
     const lull_rcu_section section = {holds, lock, NULL};
-    lull_rcu_settle_fork();
+    lull_rcu_prepare_scan();
     lull_arch_fence(LULL_ORDER_SEQ_CST); /* pairs with lull_impl_read_mostly_enter */
     lull_rcu_cursor cursor = {0};
     for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;) {

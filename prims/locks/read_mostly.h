@@ -25,7 +25,6 @@ typedef struct LULL_IMPL_CAPABILITY("rwlock") lull_read_mostly {
 } lull_read_mostly;
 
 /* Internal; read_mostly.c explains the slots. A null deadline does not wait. */
-LULL_API LULL_IMPL_THREAD_LOCAL lull_impl_rcu_slot *lull_impl_read_mostly_slot;
 LULL_API int lull_impl_read_mostly_read_lock(lull_read_mostly *lock, const lull_time *deadline);
 LULL_API void lull_impl_read_mostly_read_unlock(lull_read_mostly *lock);
 
@@ -49,7 +48,7 @@ LULL_ARCH_INLINE bool lull_impl_read_mostly_enter(lull_read_mostly *lock, lull_i
 
 LULL_ARCH_INLINE bool lull_impl_read_mostly_enter_quickly(lull_read_mostly *lock)
 {
-    lull_impl_rcu_slot *slot = lull_impl_read_mostly_slot;
+    lull_impl_rcu_slot *slot = LULL_IMPL_RCU_OWN(for_read_mostly);
     return LULL_IMPL_LIKELY(lull_arch_load64(&slot->word, LULL_ORDER_RELAXED) == 0) &&
            lull_impl_read_mostly_enter(lock, slot, false);
 }
@@ -84,7 +83,7 @@ LULL_INLINE void lull_read_mostly_read_lock(lull_read_mostly *lock) LULL_IMPL_SH
  * to the next writer. */
 LULL_INLINE void lull_read_mostly_read_unlock(lull_read_mostly *lock) LULL_IMPL_UNSHARES(lock)
 {
-    lull_impl_rcu_slot *slot = lull_impl_read_mostly_slot;
+    lull_impl_rcu_slot *slot = LULL_IMPL_RCU_OWN(for_read_mostly);
     if (LULL_IMPL_LIKELY(lull_arch_load64(&slot->word, LULL_ORDER_RELAXED) == (uintptr_t)lock))
         lull_impl_rcu_end_section(slot, false);
     else

@@ -16,8 +16,8 @@
 #include "rwlock.h"
 
 #include "../../kernel_if/report.h"
+#include "../base/fork.h"
 #include "../park/contend.h"
-#include "../park/fork.h"
 
 enum {
     WRITER = LULL_IMPL_RWLOCK_WRITER,

@@ -53,11 +53,12 @@ static bool wait_while(bool (*is_stuck)(const struct view *view), const struct v
     bool stuck = is_stuck(view);
     while (stuck && lull_spinner_again(&spinner))
         stuck = is_stuck(view);
-    for (; stuck && lull_deadline_remaining(deadline) > 0; stuck = is_stuck(view)) {
+    for (int result = 0; stuck && result == 0 && lull_deadline_remaining(deadline) > 0;
+         stuck = is_stuck(view)) {
         uint32_t grant = get(&view->mine->impl_sleep_grant);
         put(&view->mine->impl_sleep_request, grant + 1);
         if (is_stuck(view))
-            (void)lull_futex_wait(&view->mine->impl_sleep_grant, grant, deadline, LULL_FUTEX_PRIVATE);
+            result = lull_futex_wait(&view->mine->impl_sleep_grant, grant, deadline, LULL_FUTEX_PRIVATE);
     }
     lull_spinner_end(&spinner, !stuck);
     return !stuck;

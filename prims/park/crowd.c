@@ -11,7 +11,7 @@
  * A fork child sees the pool as zeros, as it does the wait queues. */
 #include "crowd.h"
 
-#include "../../kernel_if/memory.h"
+#include "../base/fork.h"
 #include "yield.h"
 
 enum { SETS = 1 << LULL_CROWD_SET_BITS, WAYS = LULL_CROWD_WAYS, MAX_YIELDS = 4, SLEEPERS = 1 };
@@ -33,11 +33,12 @@ struct lull_impl_crowd_pool {
 LULL_API struct lull_impl_crowd_pool lull_impl_crowds;
 struct lull_impl_crowd_pool lull_impl_crowds;
 
-static uint32_t is_wiped_on_fork;
+LULL_API uint32_t lull_impl_crowds_state;
+uint32_t lull_impl_crowds_state;
 
-__attribute__((constructor(101), cold)) static void empty_pool_in_fork_children(void)
+__attribute__((constructor(101))) static inline void empty_pool_in_fork_children(void)
 {
-    lull_memory_wipe_on_fork(&lull_impl_crowds, sizeof lull_impl_crowds, &is_wiped_on_fork);
+    lull_fork_wipe_if_inherited(&lull_impl_crowds, sizeof lull_impl_crowds, &lull_impl_crowds_state);
 }
 
 static uint64_t tally_of(const lull_crowd *crowd)
@@ -59,6 +60,7 @@ static uint64_t next_round(uint64_t tally)
  * object's. */
 static lull_crowd *find(const void *object, uint64_t *tally)
 {
+    empty_pool_in_fork_children();
     size_t set = lull_crowd_set_of(object);
     for (size_t way = 0; way < WAYS; way++) {
         const uint64_t *owner = &lull_impl_crowds.owners[set][way];
@@ -120,8 +122,6 @@ static bool take_over(const void *object, size_t way)
 /* The search starts at a new place each time, so that two busy objects do not keep taking the same record. */
 bool lull_crowd_borrow(lull_waitq *queue, const void *object)
 {
-    if (LULL_IMPL_UNLIKELY(!lull_arch_load32(&is_wiped_on_fork, LULL_ORDER_RELAXED)))
-        empty_pool_in_fork_children();
     uint64_t tally;
     bool has_record = find(object, &tally) != NULL;
     size_t start = lull_trie_path(queue->key + ++queue->arrivals) >> 32;

@@ -13,9 +13,13 @@ uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner)
     return LULL_TOKEN_NONE;
 }
 
-uint32_t lull_park_now(lull_parker *parker, lull_deadline deadline)
+void lull_park_note_cpu(lull_parker *parker)
 {
     lull_arch_store32(&parker->cpu, lull_this_cpu(), LULL_ORDER_RELAXED);
+}
+
+uint32_t lull_park_unwindably(lull_parker *parker, lull_deadline deadline)
+{
     uint32_t state =
         lull_arch_cas32(&parker->state, LULL_PARKER_AWAKE, LULL_PARKER_ASLEEP, LULL_ORDER_ACQUIRE);
     while (state < LULL_TOKEN_WOKEN) {

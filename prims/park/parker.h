@@ -24,9 +24,17 @@ typedef struct lull_parker {
 /* Spins for the spinner's budget. Returns the token, or LULL_TOKEN_NONE. */
 uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner);
 
-/* Sleeps. Returns the token, or LULL_TOKEN_NONE at the deadline, after which the thread may park again. May
- * be unwound at any instruction. */
-uint32_t lull_park_now(lull_parker *parker, lull_deadline deadline);
+/* The two halves of lull_park_now. The second calls no other module, so it may be unwound at any instruction.
+ */
+void lull_park_note_cpu(lull_parker *parker);
+uint32_t lull_park_unwindably(lull_parker *parker, lull_deadline deadline);
+
+/* Sleeps. Returns the token, or LULL_TOKEN_NONE at the deadline, after which the thread may park again. */
+static inline uint32_t lull_park_now(lull_parker *parker, lull_deadline deadline)
+{
+    lull_park_note_cpu(parker);
+    return lull_park_unwindably(parker, deadline);
+}
 
 /* Spins, then sleeps. */
 static inline uint32_t lull_park(lull_parker *parker, lull_spinner *spinner, lull_deadline deadline)

@@ -51,7 +51,8 @@ struct lull_spin_history {
 
 static LULL_IMPL_THREAD_LOCAL struct {
     struct lull_spin_history histories[WAIT_KINDS][1 << HISTORY_BITS];
-    uint64_t crowded_until_ticks;
+    uint64_t preempted_at_ticks;
+    uint64_t crowded_ticks; /* 0, or CROWDED_FOR_NS in ticks */
 } thread;
 
 static int64_t smaller(int64_t a, int64_t b)
@@ -64,18 +65,24 @@ static int64_t larger(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
+/* How long until this CPU has paid for its failed probes. No true debt is far above the burst, so a larger
+ * one is a time that has passed, or comes from a counter that has jumped back. */
+static uint64_t debt_in_ticks(const lull_spinner *spinner, const lull_cpu_notes *notes)
+{
+    uint64_t debt = lull_hint_get(&notes->probes_paid_at_ticks) - spinner->start_ticks;
+    return debt < lull_ticks_in(4 * PROBE_BURST_NS * PROBE_SHARE) ? debt : 0;
+}
+
 static bool can_afford_probe(const lull_spinner *spinner)
 {
-    return lull_hint_get(&lull_notes_for_this_cpu()->probes_paid_at_ticks) <=
-           spinner->start_ticks + lull_ticks_in(PROBE_BURST_NS * PROBE_SHARE);
+    return debt_in_ticks(spinner, lull_notes_for_this_cpu()) <= lull_ticks_in(PROBE_BURST_NS * PROBE_SHARE);
 }
 
 static void pay_for_probe(const lull_spinner *spinner)
 {
-    uint64_t *paid_at = &lull_notes_for_this_cpu()->probes_paid_at_ticks;
-    uint64_t earlier = lull_hint_get(paid_at);
-    lull_hint_set(paid_at, (earlier > spinner->start_ticks ? earlier : spinner->start_ticks) +
-                               lull_ticks_in(spinner->budget * PROBE_SHARE));
+    lull_cpu_notes *notes = lull_notes_for_this_cpu();
+    lull_hint_set(&notes->probes_paid_at_ticks, spinner->start_ticks + debt_in_ticks(spinner, notes) +
+                                                    lull_ticks_in(spinner->budget * PROBE_SHARE));
 }
 
 static int64_t earned_budget(const struct lull_spin_history *history)
@@ -121,15 +128,17 @@ static void book(struct lull_spin_history *history, int64_t gain, int64_t tolera
 
 static void learn_from_spin(const lull_spinner *spinner)
 {
-    if (spinner->spun >= PREEMPTED_NS)
-        thread.crowded_until_ticks = lull_arch_ticks() + lull_ticks_in(CROWDED_FOR_NS);
+    if (spinner->spun >= PREEMPTED_NS) {
+        thread.preempted_at_ticks = lull_arch_ticks();
+        thread.crowded_ticks = lull_ticks_in(CROWDED_FOR_NS);
+    }
     if (spinner->exhausted || spinner->spun >= SHORT_WAIT_NS) {
         if (spinner->history->credit <= 0 && spinner->history->debts > 0)
             pay_for_probe(spinner);
         book(spinner->history, -(int64_t)spinner->budget, 0);
         return;
     }
-    bool crowded = spinner->start_ticks < thread.crowded_until_ticks;
+    bool crowded = spinner->start_ticks - thread.preempted_at_ticks < thread.crowded_ticks;
     int64_t break_even = crowded ? CROWDED_BREAK_EVEN_NS : BREAK_EVEN_NS;
     book(spinner->history, smaller(break_even - (int64_t)spinner->spun, MAX_GAIN_NS), MAX_SLOW_DEBT_NS);
 }

@@ -10,7 +10,7 @@
  * the library in one scope the same table. */
 #include "waitq.h"
 
-#include "../../kernel_if/memory.h"
+#include "../base/fork.h"
 #include "this_cpu.h"
 
 enum { FREE, HELD, CONTENDED };
@@ -18,11 +18,12 @@ enum { FREE, HELD, CONTENDED };
 _Alignas(LULL_ARCH_MAX_PAGE) lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
 _Static_assert(sizeof lull_impl_queues % LULL_ARCH_MAX_PAGE == 0, "the table must not share a page");
 
-static uint32_t is_wiped_on_fork;
+LULL_API uint32_t lull_impl_queues_state;
+uint32_t lull_impl_queues_state;
 
-__attribute__((constructor(101), cold)) static void empty_table_in_fork_children(void)
+__attribute__((constructor(101))) static inline void empty_table_in_fork_children(void)
 {
-    lull_memory_wipe_on_fork(lull_impl_queues, sizeof lull_impl_queues, &is_wiped_on_fork);
+    lull_fork_wipe_if_inherited(lull_impl_queues, sizeof lull_impl_queues, &lull_impl_queues_state);
 }
 
 /* Acquire: pairs with the release in lull_waitq_unlock. */
@@ -61,8 +62,7 @@ lull_waiter *lull_waitq_open(lull_waitq *queue, lull_waitq_key key)
 
 lull_waitq *lull_waitq_lock(lull_waitq_key key)
 {
-    if (LULL_IMPL_UNLIKELY(!lull_arch_load32(&is_wiped_on_fork, LULL_ORDER_RELAXED)))
-        empty_table_in_fork_children();
+    empty_table_in_fork_children();
     lull_waitq *queue = &lull_impl_queues[lull_impl_table_index(key)];
     if (LULL_IMPL_UNLIKELY(!try_lock(queue)))
         lock_contended(queue);

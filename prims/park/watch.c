@@ -95,14 +95,15 @@ int lull_watch_sleep(const void *object, lull_watch_condition condition, void *c
     lull_waitq_key key = lull_waitq_key_of(object, LULL_KEY_WATCH);
     bool done = false;
     bool was_queued = false;
-    for (; !done && lull_deadline_remaining(deadline) > 0; was_queued = true) {
+    for (bool timed_out = false; !done && !timed_out && lull_deadline_remaining(deadline) > 0;
+         was_queued = true) {
         struct watcher watcher = {
             .ranked = {.id = (uintptr_t)&watcher, .rank = condition.rank != NULL ? *condition.rank : 0},
             .condition = &condition,
             .context = context};
         enlist(&watcher, key, was_queued);
         if (condition.is_promising(context) ||
-            lull_park_now(&watcher.node.parker, deadline) == LULL_TOKEN_NONE)
+            (timed_out = lull_park_now(&watcher.node.parker, deadline) == LULL_TOKEN_NONE))
             withdraw(&watcher, key);
         done = condition.attempt(context);
     }

@@ -35,11 +35,6 @@ static LULL_IMPL_THREAD_LOCAL struct {
     uint64_t waits;
 } turn;
 
-static bool is_within(uint64_t ticks, uint64_t moment)
-{
-    return lull_arch_ticks() - moment < ticks;
-}
-
 bool lull_yield_would_help(const void *object, lull_deadline deadline)
 {
     if (lull_spin_in_force() != LULL_SPIN_ADAPTIVE)
@@ -52,20 +47,21 @@ bool lull_yield_would_help(const void *object, lull_deadline deadline)
     else if (lull_hint_get(&notes->last_thread) != thread)
         lull_hint_set(&notes->shared_at_ticks, lull_arch_ticks());
     lull_hint_set(&notes->last_thread, thread);
-    return is_within(lull_ticks_in(SHARED_FOR_NS), lull_hint_get(&notes->shared_at_ticks)) &&
-           !is_within(lull_hint_get(&notes->ban_ticks), lull_hint_get(&notes->ban_began_at_ticks)) &&
+    return lull_ticks_are_within(lull_ticks_in(SHARED_FOR_NS), lull_hint_get(&notes->shared_at_ticks)) &&
+           !lull_ticks_are_within(lull_hint_get(&notes->ban_ticks),
+                                  lull_hint_get(&notes->ban_began_at_ticks)) &&
            lull_deadline_remaining(deadline) > MIN_TIMEOUT_NS;
 }
 
 static void ban_yields(lull_cpu_notes *notes)
 {
     uint64_t last = lull_hint_get(&notes->ban_ticks);
-    if (is_within(last,
-                  lull_hint_get(&notes->ban_began_at_ticks))) /* another thread has seen the same delay */
+    if (lull_ticks_are_within(
+            last, lull_hint_get(&notes->ban_began_at_ticks))) /* another thread has seen the same delay */
         return;
     uint64_t longer = last < lull_ticks_in(MAX_BAN_NS) ? last * BAN_GROWTH : last;
-    bool is_repeated =
-        is_within(2 * last + lull_ticks_in(REPEAT_WITHIN_NS), lull_hint_get(&notes->ban_began_at_ticks));
+    bool is_repeated = lull_ticks_are_within(2 * last + lull_ticks_in(REPEAT_WITHIN_NS),
+                                             lull_hint_get(&notes->ban_began_at_ticks));
     lull_hint_set(&notes->ban_ticks, is_repeated ? longer : lull_ticks_in(FIRST_BAN_NS));
     lull_hint_set(&notes->ban_began_at_ticks, lull_arch_ticks());
 }
@@ -75,18 +71,18 @@ void lull_yield(void)
     lull_cpu_notes *notes = lull_notes_for_this_cpu();
     lull_hint_set(&notes->yielded_at_ticks, lull_arch_ticks());
     lull_thread_yield();
-    if (!is_within(lull_ticks_in(SLOW_YIELD_NS), lull_hint_get(&notes->yielded_at_ticks)))
+    if (!lull_ticks_are_within(lull_ticks_in(SLOW_YIELD_NS), lull_hint_get(&notes->yielded_at_ticks)))
         ban_yields(notes);
 }
 
 bool lull_yield_now_and_then(const void *lock, lull_deadline deadline)
 {
     if (++turn.waits < MIN_WAITS_PER_TURN ||
-        is_within(lull_ticks_in(turn.waits < WAITS_PER_TURN ? USUAL_TURN_NS : MIN_TURN_NS),
-                  turn.began_at_ticks))
+        lull_ticks_are_within(lull_ticks_in(turn.waits < WAITS_PER_TURN ? USUAL_TURN_NS : MIN_TURN_NS),
+                              turn.began_at_ticks))
         return false;
-    bool yields =
-        lull_yield_would_help(lock, deadline) && is_within(lull_ticks_in(MAX_TURN_NS), turn.began_at_ticks);
+    bool yields = lull_yield_would_help(lock, deadline) &&
+                  lull_ticks_are_within(lull_ticks_in(MAX_TURN_NS), turn.began_at_ticks);
     if (yields)
         lull_yield();
     turn.began_at_ticks = lull_arch_ticks();

@@ -98,14 +98,29 @@ const char lull_impl_pthread_linked = 1;
 
 static int own_signal(pthread_cond_t *cond) __attribute__((alias("pthread_cond_signal"), nonnull, nothrow));
 
+#ifdef __GLIBC__
+static int own_clockwait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock_id,
+                         const struct timespec *abstime)
+    __attribute__((alias("pthread_cond_clockwait"), nonnull(1, 2, 4)));
+#endif
+
 /* If other modules cannot see these functions, a condition variable that they share with this one is split
  * between two implementations. */
-__attribute__((constructor(101))) static void check_visibility(void)
+static bool is_hidden(const char *name, uintptr_t own)
 {
     int saved = errno;
-    uintptr_t seen = dlsym != NULL ? (uintptr_t)dlsym(RTLD_DEFAULT, "pthread_cond_signal") : 0;
+    uintptr_t seen = dlsym != NULL ? (uintptr_t)dlsym(RTLD_DEFAULT, name) : 0;
     errno = saved;
-    if (seen != 0 && seen != (uintptr_t)own_signal)
+    return seen != 0 && seen != own;
+}
+
+__attribute__((constructor(101))) static void check_visibility(void)
+{
+    bool is_split = is_hidden("pthread_cond_signal", (uintptr_t)own_signal);
+#ifdef __GLIBC__ /* a linker exports this one only if asked, where its own libc lacks it */
+    is_split |= is_hidden("pthread_cond_clockwait", (uintptr_t)own_clockwait);
+#endif
+    if (is_split)
         lull_report("lull-pthread", "other modules do not see its functions, so wake-ups can be lost; link "
                                     "it into the executable, and do not hide pthread_cond_*");
 }

@@ -3,6 +3,7 @@
 #ifndef LULL_POSIX_MUTEX_CALLS_H
 #define LULL_POSIX_MUTEX_CALLS_H
 
+#include "../../arch/thread.h"
 #include "../locks/foreign_lock.h"
 
 #include <poll.h>
@@ -59,10 +60,12 @@ __attribute__((noinline, unused, no_sanitize_address)) static void
 lull_impl_pthread_cancellable(void (*block)(void *wait), void *wait)
 {
     int type;
+    int (*set_type)(int type, int *old_type); /* a linker's stub for it may have no unwind table */
+    LULL_ARCH_ADDRESS_OF(set_type, pthread_setcanceltype);
     // NOLINTNEXTLINE(cert-pos47-c): `block` is written for it
     (void)pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
     block(wait);
-    (void)pthread_setcanceltype(type, &type);
+    (void)set_type(type, &type);
 #ifdef __GLIBC__
     /* A canceller that saw the window may have yet to send its signal, which would then strike even where
      * cancellation is disabled. Only glibc's own cancellation points wait for it. */

@@ -8,6 +8,7 @@
 #include "stats.h"
 
 #include "../../kernel_if/report.h"
+#include "../locks/cond_queue.h"
 
 #include <dlfcn.h>
 #include <string.h>
@@ -20,6 +21,17 @@
 
 enum { COND_WORDS = sizeof(pthread_cond_t) / sizeof(uint64_t) };
 
+/* libc marks a private one too, if a module that goes around lull waits on it. */
+__attribute__((cold)) static void warn_if_split(const pthread_cond_t *cond)
+{
+    static uint32_t has_warned;
+    if (lull_cond_has_queued_waiters((const lull_cond *)cond) &&
+        !lull_arch_swap32(&has_warned, true, LULL_ORDER_RELAXED))
+        lull_report("lull-pthread",
+                    "libc and lull both serve one condition variable, so wake-ups can be lost; a library "
+                    "that is opened with RTLD_DEEPBIND or dlmopen goes around the preload");
+}
+
 static bool is_libcs(const pthread_cond_t *cond)
 {
     const uint64_t *words = (const uint64_t *)cond;
@@ -27,7 +39,10 @@ static bool is_libcs(const pthread_cond_t *cond)
 #pragma GCC unroll 8
     for (size_t i = 1; i < COND_WORDS; i++)
         marks |= lull_arch_load64(&words[i], LULL_ORDER_RELAXED);
-    return LULL_IMPL_UNLIKELY(marks != 0);
+    if (LULL_IMPL_LIKELY(marks == 0))
+        return false;
+    warn_if_split(cond);
+    return true;
 }
 
 typedef void any_function(void);
@@ -100,13 +115,44 @@ LULL_API int pthread_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
     return IN_LIBC(&cache, pthread_cond_wait, COND_VERSION)(cond, mutex);
 }
 
+/* libfaketime, if it is preloaded first, has already turned the deadline into the kernel's time. It leaves
+ * pthread_cond_clockwait alone. */
+static bool gets_kernel_times(void)
+{
+    enum { UNKNOWN, NO, YES };
+    static uint32_t answer;
+    if (LULL_IMPL_LIKELY(!lull_clock_is_faked()))
+        return false;
+    if (lull_arch_load32(&answer, LULL_ORDER_RELAXED) == UNKNOWN) {
+        Dl_info own;
+        Dl_info first;
+        int saved = errno;
+        bool is_behind = dladdr(&answer, &own) &&
+                         dladdr(dlsym(RTLD_DEFAULT, "pthread_cond_timedwait"), &first) &&
+                         first.dli_fbase != own.dli_fbase;
+        errno = saved;
+        lull_arch_store32(&answer, is_behind ? YES : NO, LULL_ORDER_RELAXED);
+    }
+    return lull_arch_load32(&answer, LULL_ORDER_RELAXED) == YES;
+}
+
+static int wait_until_kernel_time(pthread_cond_t *cond, const lull_foreign_wait *wait)
+{
+    lull_foreign_wait faked = *wait;
+    (void)lull_clock_read(wait->deadline.clock); /* brings the skew up to date */
+    if (wait->deadline.at == INT64_MAX ||
+        __builtin_sub_overflow(wait->deadline.at, lull_clock_skew(wait->deadline.clock), &faked.deadline.at))
+        faked.deadline.at = INT64_MAX;
+    return lull_posix_wait_private(cond, &faked);
+}
+
 LULL_API int pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
                                     const struct timespec *abstime)
 {
     static uint64_t cache;
     if (!is_libcs(cond))
-        return lull_posix_wait(lull_posix_wait_private, cond, mutex, lull_posix_cond_of(cond)->clock,
-                               abstime);
+        return lull_posix_wait(gets_kernel_times() ? wait_until_kernel_time : lull_posix_wait_private, cond,
+                               mutex, lull_posix_cond_of(cond)->clock, abstime);
     lull_posix_count_forwarded();
     return IN_LIBC(&cache, pthread_cond_timedwait, COND_VERSION)(cond, mutex, abstime);
 }

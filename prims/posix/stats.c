@@ -5,13 +5,13 @@
  */
 #include "stats.h"
 
+#include "../../kernel_if/environment.h"
 #include "../../kernel_if/report.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -43,8 +43,8 @@ static void reset_counts(void)
 
 __attribute__((constructor(101))) static void read_stats_variable(void)
 {
-    const char *value = getenv("LULL_STATS");
-    if (value == NULL || strcmp(value, "") == 0 || strcmp(value, "0") == 0)
+    const char *value = lull_environment_get("LULL_STATS");
+    if (value == NULL || strcmp(value, "0") == 0)
         return;
     if (strcmp(value, "1") != 0) {
         lull_report("LULL_STATS", "expected 0 or 1; using 0");

@@ -5,7 +5,8 @@
  * to n have finished when neither `ready` nor any batch began by n.
  *
  * Whoever delivers also dispatches, or leaves that to the lent thread. Only what callbacks deliver
- * themselves, or a lent thread as it stops, can stay in `ready`, until the next dispatch. */
+ * themselves, what a lent thread delivers as it stops, and what follows a callback that throws can stay in
+ * `ready`, until the next dispatch. */
 #include "../base/callout.h"
 #include "domain.h"
 
@@ -16,6 +17,11 @@ struct lull_rcu_batch {
     struct lull_rcu_batch *next;
     uint64_t since;
     uint32_t generation;
+    /* Only its own thread uses the rest. */
+    lull_rcu_state *state;
+    lull_rcu_list remaining;
+    uint64_t uncounted; /* callbacks that have been called, and are not yet in `finished_count` */
+    bool in_background;
 };
 
 void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_list *list)
@@ -31,53 +37,74 @@ void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_list *list)
 }
 
 /* If a callback has forked, the child has already written the batch off. */
-static void count_finished(lull_rcu_state *state, const struct lull_rcu_batch *batch, uint64_t count)
+static void count_finished(struct lull_rcu_batch *batch)
 {
-    if (batch->generation == lull_fork_generation()) /* Release: pairs with lull_rcu_backlog. */
-        (void)lull_arch_add64(&state->finished_count, count, LULL_ORDER_RELEASE);
+    if (batch->uncounted > 0 &&
+        batch->generation == lull_fork_generation()) /* Release: pairs with lull_rcu_backlog. */
+        (void)lull_arch_add64(&batch->state->finished_count, batch->uncounted, LULL_ORDER_RELEASE);
+    batch->uncounted = 0;
 }
 
 /* In the background it reports its progress, for pace.c. */
-static void call_each(lull_rcu_state *state, const struct lull_rcu_batch *batch, lull_rcu_head *head,
-                      bool in_background)
+static void call_each(void *arg)
 {
+    struct lull_rcu_batch *batch = arg;
     uint64_t count = 0;
-    while (head != NULL) {
-        lull_rcu_head *next = head->impl_next;
+    for (lull_rcu_head *head; (head = batch->remaining.first) != NULL;) {
+        batch->remaining.first = head->impl_next;
+        batch->uncounted++;
         head->impl_reclaim(head);
-        head = next;
-        count++;
-        if (in_background)
-            count_finished(state, batch, 1);
-        if (in_background && count % LULL_RCU_BATCH == 0)
-            lull_rcu_announce(state);
+        if (!batch->in_background)
+            continue;
+        count_finished(batch);
+        if (++count % LULL_RCU_BATCH == 0)
+            lull_rcu_announce(batch->state);
     }
-    if (!in_background)
-        count_finished(state, batch, count);
+}
+
+/* Returns with the lock. */
+static lull_waitq *end_batch(struct lull_rcu_batch *batch)
+{
+    count_finished(batch);
+    lull_waitq *queue = lull_rcu_lock_state(batch->state);
+    for (struct lull_rcu_batch **link = &batch->state->running; *link != NULL; link = &(*link)->next) {
+        if (*link == batch) {
+            *link = batch->next;
+            break;
+        }
+    }
+    return queue;
+}
+
+/* The callbacks after one that threw are ready again, ahead of any that have come since. */
+static void abandon_batch(void *arg)
+{
+    struct lull_rcu_batch *batch = arg;
+    lull_rcu_state *state = batch->state;
+    lull_waitq *queue = end_batch(batch);
+    if (batch->remaining.first != NULL && batch->generation == lull_fork_generation()) {
+        state->ready_since = state->ready.first == NULL || batch->since < state->ready_since
+                                 ? batch->since
+                                 : state->ready_since;
+        lull_rcu_list_move(&batch->remaining, &state->ready);
+        lull_rcu_list_move(&state->ready, &batch->remaining);
+    }
+    lull_rcu_announce_and_unlock(state, queue);
 }
 
 /* Called and returns with the lock. Between the two, the batch keeps the domain alive. */
 static void run_batch(lull_rcu_state *state, lull_waitq *queue, bool in_background, bool follows_another)
 {
-    struct lull_rcu_batch batch = {state->running, state->ready_since, lull_fork_generation()};
-    lull_rcu_head *first = state->ready.first;
+    struct lull_rcu_batch batch = {
+        state->running, state->ready_since, lull_fork_generation(), state, state->ready, 0, in_background};
     state->ready.first = NULL;
     state->running = &batch;
     if (follows_another)
         lull_rcu_announce_and_unlock(state, queue);
     else
         lull_waitq_unlock(queue);
-    lull_callout callout;
-    lull_callout_begin(&callout, state);
-    call_each(state, &batch, first, in_background);
-    lull_callout_end(&callout);
-    (void)lull_rcu_lock_state(state);
-    for (struct lull_rcu_batch **link = &state->running; *link != NULL; link = &(*link)->next) {
-        if (*link == &batch) {
-            *link = batch.next;
-            break;
-        }
-    }
+    lull_callout_run(state, call_each, abandon_batch, &batch);
+    (void)end_batch(&batch);
 }
 
 /* Called with the lock, and unlocks. */
@@ -107,6 +134,18 @@ static void run_as_task(void *argument)
     run_ready(state, queue, true);
 }
 
+struct hand_out {
+    lull_executor executor;
+    void *argument;
+    int refusal;
+};
+
+static void call_executor(void *arg)
+{
+    struct hand_out *task = arg;
+    task->refusal = task->executor.execute(run_as_task, task->argument, task->executor.context);
+}
+
 void lull_rcu_dispatch(lull_rcu_state *state, bool is_worker)
 {
     if (!is_worker && lull_rcu_has_worker(state))
@@ -120,7 +159,10 @@ void lull_rcu_dispatch(lull_rcu_state *state, bool is_worker)
     } else {
         state->is_handed_out = true;
         lull_waitq_unlock(queue);
-        if (executor.execute(run_as_task, task_argument(state), executor.context) != 0)
+        struct hand_out task = {executor, task_argument(state), 0};
+        /* After an exception nobody could tell whether the task will run. */
+        lull_callout_run_or_abort("RCU's executor", call_executor, &task);
+        if (task.refusal != 0)
             run_as_task(task_argument(state));
     }
 }

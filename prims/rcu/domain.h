@@ -1,10 +1,13 @@
 /* The inside of an RCU domain. A callback moves from `retired` through `unfenced`, the two epochs and `ready`
- * to a running batch. */
+ * to a running batch.
+ *
+ * Calls go one way: unlock.c and worker.c, reclaim.c, grace.c and pace.c, callbacks.c, reader.c, registry.c.
+ */
 #ifndef LULL_RCU_DOMAIN_H
 #define LULL_RCU_DOMAIN_H
 
 #include "../../kernel_if/clock.h"
-#include "../park/fork.h"
+#include "../base/fork.h"
 #include "../park/waitq.h"
 #include "rcu.h"
 
@@ -27,7 +30,8 @@ typedef struct __attribute__((may_alias)) lull_rcu_state {
     /* Written by every retire. */
     uint64_t retired; /* the address of a stack of heads */
     uint64_t retired_count;
-    uint64_t poll_at_ticks;
+    uint64_t polled_at_ticks;
+    uint64_t period_ticks; /* 0 before the first poll */
     uint64_t polled_count; /* `retired_count` at the last poll */
     uint64_t paced_batch;  /* the last for which a thread was held back */
 
@@ -100,13 +104,6 @@ static inline void lull_rcu_list_move(lull_rcu_list *to, lull_rcu_list *from)
     *(to->first != NULL ? &to->last->impl_next : &to->first) = moved.first;
     to->last = moved.last;
 }
-
-/* reader.c */
-bool lull_rcu_is_reading(const lull_rcu_state *state);
-/* Inside a read section of the domain, has its outermost unlock call lull_rcu_reclaim, and returns true. */
-bool lull_rcu_defer_to_unlock(const lull_rcu_state *state);
-/* After a grace period: waits until no unlock is still reclaiming for the domain. */
-void lull_rcu_await_unlocks(const lull_rcu_state *state);
 
 /* reclaim.c: what a retire does now and then. */
 void lull_rcu_reclaim(lull_rcu_state *state);

@@ -5,6 +5,7 @@
 #include "../../kernel_if/environment.h"
 #include "../../kernel_if/membarrier.h"
 #include "../../kernel_if/report.h"
+#include "../../kernel_if/thread_id.h"
 #include "rcu.h"
 
 enum { UNDECIDED, MEMBARRIER, FENCES };
@@ -24,17 +25,17 @@ int lull_rcu_enable_fences(void)
     return decide(FENCES) == FENCES ? 0 : EBUSY;
 }
 
-/* Registers now, while there is one thread and it is quick. First use asks again, in case a filter has come
- * since. */
+/* Registers now if there is one thread, since it is then quick. First use asks again, in case a filter has
+ * come since. */
 __attribute__((constructor(101))) static void read_fences_variable(void)
 {
-    char value[3] = "0";
-    if (lull_environment_get("LULL_RCU_FENCES", value, sizeof value) &&
-        (value[1] != '\0' || (*value != '0' && *value != '1')))
+    const char *value = lull_environment_get("LULL_RCU_FENCES");
+    bool is_valid = value != NULL && (*value == '0' || *value == '1') && value[1] == '\0';
+    if (value != NULL && !is_valid)
         lull_report("LULL_RCU_FENCES", "expected 0 or 1; using 0");
-    if (*value == '1' && value[1] == '\0')
+    if (is_valid && *value == '1')
         (void)lull_rcu_enable_fences();
-    else
+    else if (!lull_thread_is_known_to_have_company())
         (void)lull_membarrier_register();
 }
 

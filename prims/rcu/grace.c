@@ -14,6 +14,7 @@
 #include "domain.h"
 #include "fences.h"
 #include "outlast.h"
+#include "reader.h"
 
 /* The acquires pair with the releases in slot.h and reader.c. */
 static bool is_in_old_epoch(const lull_rcu_reader *reader, const void *domain)
@@ -87,7 +88,7 @@ static void resign(lull_rcu_state *state)
 
 void lull_rcu_try_advance(lull_rcu_state *state)
 {
-    lull_rcu_settle_fork();
+    lull_rcu_prepare_scan();
     if (!try_lead(state))
         return;
     /* Behind a stalled reader another fence would gain nothing. */
@@ -136,9 +137,9 @@ static bool is_completed_or_unled(void *request)
 
 int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const char *call)
 {
-    if (lull_rcu_is_reading(state))
+    if (lull_rcu_open_reader_for(state) != NULL)
         lull_report_fatal(call, "called inside a read section");
-    lull_rcu_settle_fork();
+    lull_rcu_prepare_scan();
     struct request request = {state, lull_arch_add64(&state->started, 0, LULL_ORDER_RELEASE)};
     /* The ranks all differ, so a waker looks at every waiter. Each is woken within two grace periods anyway.
      */

@@ -8,17 +8,20 @@
 
 enum { POLL_NS = 1000000 };
 
-/* Asks the reader for a wake-up and sleeps until it answers, or the deadline comes. */
-static void sleep_on(lull_rcu_reader *reader, const lull_rcu_section *section, lull_deadline deadline)
+/* Asks the reader for a wake-up and sleeps until it answers, or the deadline comes. Returns false at the
+ * deadline. */
+static bool sleep_on(lull_rcu_reader *reader, const lull_rcu_section *section, lull_deadline deadline)
 {
+    lull_deadline until = deadline;
     uint32_t attention = lull_rcu_ask(&reader->slot);
     /* Either the reader's unlock sees the request, or the look below sees the unlock. */
     if (section->call != NULL)
         lull_rcu_fence_or_die(section->call);
     else if (!lull_rcu_heavy_fence() && lull_deadline_remaining(deadline) > POLL_NS)
-        deadline = lull_deadline_at(lull_after(POLL_NS)); /* the reader may have missed the request */
-    if (section->is_open(reader, section->object))
-        (void)lull_futex_wait(&reader->slot.attention, attention, deadline, LULL_FUTEX_PRIVATE);
+        until = lull_deadline_at(lull_after(POLL_NS)); /* the reader may have missed the request */
+    return !section->is_open(reader, section->object) ||
+           lull_futex_wait(&reader->slot.attention, attention, until, LULL_FUTEX_PRIVATE) == 0 ||
+           until.at != deadline.at;
 }
 
 bool lull_rcu_outlast(lull_rcu_reader *reader, const lull_rcu_section *section, lull_deadline deadline)
@@ -28,9 +31,9 @@ bool lull_rcu_outlast(lull_rcu_reader *reader, const lull_rcu_section *section, 
     bool is_open = true;
     while (is_open && lull_spinner_again(&spinner))
         is_open = section->is_open(reader, section->object);
-    for (; is_open && lull_deadline_remaining(deadline) > 0;
+    for (bool has_time = true; is_open && has_time && lull_deadline_remaining(deadline) > 0;
          is_open = section->is_open(reader, section->object))
-        sleep_on(reader, section, deadline);
+        has_time = sleep_on(reader, section, deadline);
     lull_spinner_end(&spinner, !is_open);
     return !is_open;
 }

@@ -54,14 +54,14 @@ LULL_INLINE lull_rcu_domain *lull_rcu_default_domain(void)
 LULL_INLINE void lull_rcu_read_lock(void)
 {
     const uint64_t *version = &lull_impl_rcu_default.impl_words[LULL_IMPL_RCU_VERSION_WORD];
-    if (LULL_IMPL_UNLIKELY(!lull_impl_rcu_enter(lull_impl_rcu_slots.for_default, version)))
+    if (LULL_IMPL_UNLIKELY(!lull_impl_rcu_enter(LULL_IMPL_RCU_OWN(for_default), version)))
         lull_impl_rcu_lock(&lull_impl_rcu_default);
 }
 
 /** Ends a read section. */
 LULL_INLINE void lull_rcu_read_unlock(void)
 {
-    if (LULL_IMPL_UNLIKELY(!lull_impl_rcu_leave(lull_impl_rcu_slots.for_default, false)))
+    if (LULL_IMPL_UNLIKELY(!lull_impl_rcu_leave(LULL_IMPL_RCU_OWN(for_default), false)))
         lull_impl_rcu_unlock(&lull_impl_rcu_default);
 }
 

@@ -4,8 +4,9 @@
  *
  * A read section may nest a million deep and may block, but must end on the thread that began it, before that
  * thread exits. No thread registers. Callbacks run under none of lull's locks and outside any read section of
- * their domain, in no promised order. They may retire and synchronize, and must return. One that runs inline
- * runs inside its caller's locks and sections of other domains. */
+ * their domain, in no promised order. They may retire and synchronize. If one throws, it has run, the rest
+ * stay pending, and the exception leaves the call that ran it. One that runs inline runs inside its caller's
+ * locks and sections of other domains. */
 #ifndef LULL_RCU_RCU_DOMAIN_H
 #define LULL_RCU_RCU_DOMAIN_H
 
@@ -34,7 +35,7 @@ enum { LULL_IMPL_RCU_VERSION_WORD = 7 };
  * Orders no memory: read shared pointers with lull_rcu_dereference. */
 LULL_INLINE void lull_rcu_domain_read_lock(lull_rcu_domain *domain)
 {
-    lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
+    lull_impl_rcu_slot *slot = LULL_IMPL_RCU_OWN(latest);
     if (LULL_IMPL_LIKELY(lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED) == (uintptr_t)domain))
         (void)lull_impl_rcu_enter(slot, &domain->impl_words[LULL_IMPL_RCU_VERSION_WORD]);
     else
@@ -46,7 +47,7 @@ LULL_INLINE void lull_rcu_domain_read_lock(lull_rcu_domain *domain)
  * Releases to the grace periods that waited for it. */
 LULL_INLINE void lull_rcu_domain_read_unlock(lull_rcu_domain *domain)
 {
-    lull_impl_rcu_slot *slot = lull_impl_rcu_slots.latest;
+    lull_impl_rcu_slot *slot = LULL_IMPL_RCU_OWN(latest);
     if (LULL_IMPL_UNLIKELY(lull_arch_load64(&slot->domain, LULL_ORDER_RELAXED) != (uintptr_t)domain ||
                            !lull_impl_rcu_leave(slot, false)))
         lull_impl_rcu_unlock(domain);

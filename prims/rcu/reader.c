@@ -1,12 +1,14 @@
 /* The reader's slow paths. A thread has a list of readers: one for the default domain, and as many others as
  * it has had sections of different domains open at once. An idle one of those is simply pointed at the next
  * domain, so a domain owns no slots and any number of domains cost nothing. */
-#include "../../kernel_if/report.h"
-#include "domain.h"
-#include "registry.h"
+#include "reader.h"
 
-static lull_impl_rcu_slot placeholder = {.word = LULL_IMPL_RCU_VERSION_STEP}; /* never written */
-LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots = {&placeholder, &placeholder, NULL};
+#include "../../kernel_if/futex.h"
+#include "rcu.h"
+
+static lull_impl_rcu_slot placeholder = {.word = LULL_IMPL_RCU_VERSION_STEP << 42}; /* never written */
+__attribute__((used)) LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots = {
+    &placeholder, &placeholder, NULL, &placeholder};
 _Alignas(LULL_ARCH_CACHE_LINE) lull_rcu_domain lull_impl_rcu_default;
 
 static uintptr_t domain_of(const lull_rcu_reader *reader)
@@ -19,12 +21,6 @@ static bool is_idle(const lull_rcu_reader *reader)
     return lull_arch_load64(&reader->slot.word, LULL_ORDER_RELAXED) == 0;
 }
 
-static bool is_pinned(const lull_rcu_reader *reader)
-{
-    /* Acquire: pairs with the unpinning, for lull_rcu_await_unlocks. */
-    return (lull_arch_load32(&reader->slot.attention, LULL_ORDER_ACQUIRE) & LULL_IMPL_RCU_PINNED) != 0;
-}
-
 static lull_rcu_reader *own_reader_for(const void *domain)
 {
     lull_rcu_reader *reader = lull_impl_rcu_slots.all;
@@ -33,8 +29,7 @@ static lull_rcu_reader *own_reader_for(const void *domain)
     return reader;
 }
 
-/* Null unless the thread is inside a read section of the domain. */
-static lull_rcu_reader *open_reader_for(const void *domain)
+lull_rcu_reader *lull_rcu_open_reader_for(const void *domain)
 {
     lull_rcu_reader *reader = own_reader_for(domain);
     return reader != NULL && !is_idle(reader) ? reader : NULL;
@@ -42,8 +37,8 @@ static lull_rcu_reader *open_reader_for(const void *domain)
 
 static bool may_rebind(const lull_rcu_reader *reader)
 {
-    return is_idle(reader) && !is_pinned(reader) && domain_of(reader) != (uintptr_t)&lull_impl_rcu_default &&
-           domain_of(reader) != LULL_RCU_NO_DOMAIN;
+    return is_idle(reader) && !lull_rcu_is_pinned(reader) &&
+           domain_of(reader) != (uintptr_t)&lull_impl_rcu_default && domain_of(reader) != LULL_RCU_NO_DOMAIN;
 }
 
 static lull_rcu_reader *bind_reader(const lull_rcu_domain *domain)
@@ -58,13 +53,20 @@ static lull_rcu_reader *bind_reader(const lull_rcu_domain *domain)
     return reader;
 }
 
-void lull_impl_rcu_lock(lull_rcu_domain *domain)
+/* These calls stay out of line even with link-time optimisation, so each finds its thread afresh. */
+__attribute__((noinline)) const lull_impl_rcu_thread_slots *lull_impl_rcu_own_slots(void)
+{
+    lull_arch_compiler_fence();
+    return &lull_impl_rcu_slots;
+}
+
+__attribute__((noinline)) void lull_impl_rcu_lock(lull_rcu_domain *domain)
 {
     lull_rcu_reader *reader = own_reader_for(domain);
     if (reader == NULL)
         reader = bind_reader(domain);
     bool fenced = lull_rcu_uses_fences();
-    (void)lull_impl_rcu_enter(&reader->slot, &lull_rcu_state_of(domain)->version);
+    (void)lull_impl_rcu_enter(&reader->slot, &domain->impl_words[LULL_IMPL_RCU_VERSION_WORD]);
     if (fenced) {
         lull_arch_fence(LULL_ORDER_SEQ_CST); /* pairs with lull_rcu_heavy_fence */
         return;
@@ -74,41 +76,14 @@ void lull_impl_rcu_lock(lull_rcu_domain *domain)
         lull_impl_rcu_slots.for_default = &reader->slot;
 }
 
-/* An updater may finish its grace period and destroy the domain as soon as the section ends, so the pin comes
- * first. Inside a callback of an outer such unlock, that one's pin serves. */
-static void end_and_reclaim(lull_rcu_reader *reader, lull_rcu_domain *domain)
-{
-    bool is_outermost = !is_pinned(reader);
-    if (is_outermost) /* published by the end of the section */
-        (void)lull_arch_add32(&reader->slot.attention, LULL_IMPL_RCU_PINNED, LULL_ORDER_RELAXED);
-    lull_impl_rcu_end_section(&reader->slot, lull_rcu_uses_fences());
-    lull_rcu_reclaim(lull_rcu_adopt(domain));
-    if (is_outermost)
-        lull_rcu_answer(&reader->slot, LULL_IMPL_RCU_PINNED);
-}
-
-void lull_impl_rcu_unlock(lull_rcu_domain *domain)
-{
-    lull_rcu_reader *reader = open_reader_for(domain);
-    if (reader == NULL)
-        lull_report_fatal("lull_rcu_read_unlock", "the thread is not inside a read section");
-    if (!lull_impl_rcu_leave(&reader->slot, lull_rcu_uses_fences()))
-        end_and_reclaim(reader, domain);
-}
-
 void lull_impl_rcu_answer(lull_impl_rcu_slot *slot)
 {
     lull_rcu_answer(slot, 0);
 }
 
-bool lull_rcu_is_reading(const lull_rcu_state *state)
+bool lull_rcu_defer_to_unlock(const void *domain)
 {
-    return open_reader_for(state) != NULL;
-}
-
-bool lull_rcu_defer_to_unlock(const lull_rcu_state *state)
-{
-    lull_rcu_reader *reader = open_reader_for(state);
+    lull_rcu_reader *reader = lull_rcu_open_reader_for(domain);
     if (reader == NULL)
         return false;
     uint64_t *word = &reader->slot.word;
@@ -117,20 +92,20 @@ bool lull_rcu_defer_to_unlock(const lull_rcu_state *state)
     return true;
 }
 
-static bool pins(const lull_rcu_reader *reader, const lull_rcu_state *state)
+static bool pins(const lull_rcu_reader *reader, const void *domain)
 {
     /* Acquire: pairs with bind_reader, which comes after the unpinning. */
-    return is_pinned(reader) &&
-           lull_arch_load64(&reader->slot.domain, LULL_ORDER_ACQUIRE) == (uintptr_t)state;
+    return lull_rcu_is_pinned(reader) &&
+           lull_arch_load64(&reader->slot.domain, LULL_ORDER_ACQUIRE) == (uintptr_t)domain;
 }
 
-void lull_rcu_await_unlocks(const lull_rcu_state *state)
+void lull_rcu_await_unlocks(const void *domain)
 {
     lull_rcu_cursor cursor = {0};
     for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;) {
-        while (pins(reader, state)) {
+        while (pins(reader, domain)) {
             uint32_t attention = lull_rcu_ask(&reader->slot);
-            if (pins(reader, state))
+            if (pins(reader, domain))
                 (void)lull_futex_wait(&reader->slot.attention, attention, LULL_NO_DEADLINE,
                                       LULL_FUTEX_PRIVATE);
         }

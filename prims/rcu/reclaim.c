@@ -2,6 +2,7 @@
 #include "../../kernel_if/report.h"
 #include "../base/callout.h"
 #include "domain.h"
+#include "reader.h"
 
 #include <string.h>
 
@@ -34,8 +35,8 @@ size_t lull_rcu_domain_pending(lull_rcu_domain *domain)
  * synchronize. */
 static bool poll_or_defer(lull_rcu_state *state)
 {
-    lull_arch_store64(&state->poll_at_ticks, lull_arch_ticks() + lull_ticks_in(LULL_RCU_PERIOD_NS),
-                      LULL_ORDER_RELAXED);
+    lull_arch_store64(&state->polled_at_ticks, lull_arch_ticks(), LULL_ORDER_RELAXED);
+    lull_arch_store64(&state->period_ticks, lull_ticks_in(LULL_RCU_PERIOD_NS), LULL_ORDER_RELAXED);
     lull_arch_store64(&state->polled_count, lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED),
                       LULL_ORDER_RELAXED);
     if (lull_rcu_defer_to_unlock(state))
@@ -68,7 +69,8 @@ static bool has_period_passed(const lull_rcu_state *state, uint64_t count)
 {
     bool is_busy = count - lull_arch_load64(&state->polled_count, LULL_ORDER_RELAXED) > CLOCK_STRIDE;
     return (!is_busy || count % CLOCK_STRIDE == 0) &&
-           lull_arch_ticks() >= lull_arch_load64(&state->poll_at_ticks, LULL_ORDER_RELAXED);
+           !lull_ticks_are_within(lull_arch_load64(&state->period_ticks, LULL_ORDER_RELAXED),
+                                  lull_arch_load64(&state->polled_at_ticks, LULL_ORDER_RELAXED));
 }
 
 void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,

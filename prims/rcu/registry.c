@@ -1,9 +1,13 @@
-/* A list of chunks, the first static and the others mapped. Owners are guarded by a wait queue's lock, which
- * no fork child inherits and which is never held across a grace period.
+/* The registry is a list of chunks of readers. The first chunks are static, so that they go when a plugin is
+ * unloaded, and any others are mapped. Owners are guarded by a wait queue's lock, which no fork child
+ * inherits and which is never held across a grace period.
  *
- * A claim takes the lowest free reader. Each time that the number in use has doubled, it first asks the
- * kernel which owners have exited, so the cost per thread is constant and the readers in use stay within
- * about twice the live ones.
+ * A thread exits without a word, so the registry asks the kernel which owners are gone, in two places:
+ *
+ * - A claim takes the lowest free reader. Whenever the number in use has doubled it first asks about them
+ * all, so its cost per thread is constant.
+ * - Every few scans ask about the next reader in turn. If that one's thread is gone they go on through a
+ * batch, and so does the next scan. Scans are then soon as quick as before a burst of threads.
  *
  * In a fork child only the thread that forked is left, under a new id. It knows its own readers, and another
  * thread finds them by its mark. Where there is no mark, all are kept as its own until it comes here itself.
@@ -13,16 +17,18 @@
 #include "../../kernel_if/memory.h"
 #include "../../kernel_if/report.h"
 #include "../../kernel_if/thread_id.h"
-#include "../park/fork.h"
+#include "../base/fork.h"
 #include "../park/waitq.h"
 
-enum { SWEEP_SLACK = 8 };
+enum { SWEEP_SLACK = 8, STATIC_CHUNKS = 64, SCANS_PER_CHECK = 16, CHECKS_PER_SCAN = 256, LIVE_PER_SCAN = 2 };
 
 struct lull_impl_rcu_registry {
     uint32_t settled; /* the fork generation whose readers are all known */
-    size_t in_use;
+    uint32_t scans;   /* a hint: since the last check of owners */
+    uint64_t in_use;  /* read without the lock as a hint */
     size_t after_sweep;
-    lull_rcu_chunk first;
+    lull_rcu_cursor next_to_check;
+    lull_rcu_chunk chunks[STATIC_CHUNKS];
 };
 
 LULL_API struct lull_impl_rcu_registry lull_impl_rcu_registry;
@@ -38,7 +44,7 @@ static lull_rcu_chunk *next_chunk(const lull_rcu_chunk *chunk)
 lull_rcu_reader *lull_rcu_next_reader(lull_rcu_cursor *cursor)
 {
     if (cursor->chunk == NULL)
-        cursor->chunk = &registry->first;
+        cursor->chunk = registry->chunks;
     /* Acquire: pairs with set_limit, so that a reader that is skipped has finished its reads. */
     while (cursor->index >= lull_arch_load32(&cursor->chunk->limit, LULL_ORDER_ACQUIRE)) {
         *cursor = (lull_rcu_cursor){next_chunk(cursor->chunk), 0};
@@ -83,12 +89,31 @@ void lull_rcu_answer(lull_impl_rcu_slot *slot, uint32_t clear)
         lull_futex_wake(&slot->attention, LULL_FUTEX_ALL, LULL_FUTEX_PRIVATE);
 }
 
+static uint64_t readers_in_use(void)
+{
+    return lull_arch_load64(&registry->in_use, LULL_ORDER_RELAXED);
+}
+
+static void count_in_use(uint64_t count)
+{
+    lull_arch_store64(&registry->in_use, count, LULL_ORDER_RELAXED);
+}
+
 static bool is_own(const lull_rcu_reader *reader)
 {
     const lull_rcu_reader *own = lull_impl_rcu_slots.all;
     while (own != NULL && own != reader)
         own = lull_rcu_next_own(own);
     return own != NULL;
+}
+
+static void warn_of_unknown_section(void)
+{
+    static bool has_warned; /* guarded by the registry's lock */
+    if (!has_warned)
+        lull_report("RCU", "this fork child cannot tell whose read section it has inherited, so updaters may "
+                           "wait until the thread that forked calls lull_rcu_poll");
+    has_warned = true;
 }
 
 static void settle_fork(void)
@@ -108,12 +133,15 @@ static void settle_fork(void)
         bool survives = !is_sure || (is_survivor ? is_own(reader) : reader->owner_mark == mark);
         reader->owner = survives ? survivor : 0;
         is_known &= is_sure;
+        if (!is_sure && lull_arch_load64(&reader->slot.word, LULL_ORDER_RELAXED) != 0)
+            warn_of_unknown_section();
         if (!survives) {
+            count_in_use(readers_in_use() - (readers_in_use() > 0));
             lull_arch_store64(&reader->slot.word, 0, LULL_ORDER_RELEASE);
             lull_rcu_answer(&reader->slot, LULL_IMPL_RCU_PINNED);
         }
     }
-    if (is_known) /* Release: pairs with lull_rcu_settle_fork. */
+    if (is_known) /* Release: pairs with lull_rcu_prepare_scan. */
         lull_arch_store32(&registry->settled, generation, LULL_ORDER_RELEASE);
 }
 
@@ -124,28 +152,67 @@ static lull_waitq *lock_registry(void)
     return lock;
 }
 
-void lull_rcu_settle_fork(void)
+static bool free_if_exited(lull_rcu_reader *reader, uint32_t process)
 {
-    if (LULL_IMPL_UNLIKELY(lull_arch_load32(&registry->settled, LULL_ORDER_ACQUIRE) !=
-                           lull_fork_generation()))
-        lull_waitq_unlock(lock_registry());
+    /* Acquire: pairs with the owner's last unlock, so that the next owner's stores carry it on. The kernel's
+     * answer orders nothing, and a load could see the 0 from before that section. */
+    bool has_exited = lull_thread_has_exited(process, reader->owner) &&
+                      lull_arch_add64(&reader->slot.word, 0, LULL_ORDER_ACQUIRE) == 0;
+    if (has_exited)
+        reader->owner = 0;
+    return has_exited;
 }
 
-static void free_readers_of_exited_threads(void)
+static void trim_limits(void)
+{
+    for (lull_rcu_chunk *chunk = registry->chunks; chunk != NULL; chunk = next_chunk(chunk))
+        trim_limit(chunk);
+}
+
+static void check_all_owners(void)
 {
     uint32_t process = lull_first_thread_id();
     lull_rcu_cursor cursor = {0};
-    registry->in_use = 0;
-    for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;) {
-        /* Acquire: pairs with the owner's last unlock, so that the next owner's stores carry it on. */
-        if (reader->owner != 0 && lull_thread_has_exited(process, reader->owner) &&
-            lull_arch_load64(&reader->slot.word, LULL_ORDER_ACQUIRE) == 0)
-            reader->owner = 0;
-        registry->in_use += reader->owner != 0;
+    registry->after_sweep = 0;
+    for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;)
+        registry->after_sweep += reader->owner != 0 && !free_if_exited(reader, process);
+    count_in_use(registry->after_sweep);
+    trim_limits();
+}
+
+/* Returns whether any had exited. */
+static bool check_some_owners(void)
+{
+    uint32_t process = lull_first_thread_id();
+    uint64_t freed = 0;
+    uint64_t live = 0;
+    for (lull_rcu_reader *reader; freed < CHECKS_PER_SCAN && live < LIVE_PER_SCAN + freed &&
+                                  (reader = lull_rcu_next_reader(&registry->next_to_check)) != NULL;) {
+        if (reader->owner != 0)
+            ++*(free_if_exited(reader, process) ? &freed : &live);
     }
-    registry->after_sweep = registry->in_use;
-    for (lull_rcu_chunk *chunk = &registry->first; chunk != NULL; chunk = next_chunk(chunk))
-        trim_limit(chunk);
+    if (freed == 0)
+        return false;
+    count_in_use(readers_in_use() > freed ? readers_in_use() - freed
+                                          : 0); /* a fork may have cut a claim short */
+    registry->after_sweep =
+        registry->after_sweep < readers_in_use() ? registry->after_sweep : readers_in_use();
+    trim_limits();
+    return true;
+}
+
+void lull_rcu_prepare_scan(void)
+{
+    /* Acquire: pairs with settle_fork. */
+    if (LULL_IMPL_UNLIKELY(lull_arch_load32(&registry->settled, LULL_ORDER_ACQUIRE) !=
+                           lull_fork_generation()))
+        lull_waitq_unlock(lock_registry());
+    if (readers_in_use() <= (uint64_t)2 * SWEEP_SLACK ||
+        lull_arch_add32(&registry->scans, 1, LULL_ORDER_RELAXED) < SCANS_PER_CHECK)
+        return;
+    lull_waitq *lock = lock_registry();
+    lull_arch_store32(&registry->scans, check_some_owners() ? SCANS_PER_CHECK : 0, LULL_ORDER_RELAXED);
+    lull_waitq_unlock(lock);
 }
 
 /* Returns null, having made sure of a next chunk, if this one is full. */
@@ -157,7 +224,8 @@ static lull_rcu_reader *free_reader_in(lull_rcu_chunk *chunk)
             return reader;
     }
     if (next_chunk(chunk) == NULL) {
-        void *pages = lull_memory_map(sizeof *chunk);
+        bool is_static = (uintptr_t)chunk - (uintptr_t)registry->chunks < (STATIC_CHUNKS - 1) * sizeof *chunk;
+        void *pages = is_static ? chunk + 1 : lull_memory_map(sizeof *chunk);
         if (pages == NULL)
             lull_report_fatal("lull_rcu_read_lock", "no memory for another reader");
         lull_arch_store64(&chunk->next, (uintptr_t)pages, LULL_ORDER_RELEASE);
@@ -170,9 +238,9 @@ lull_rcu_reader *lull_rcu_claim_reader(uintptr_t domain)
     uint32_t thread = lull_thread_id();
     uintptr_t mark = lull_thread_mark(thread);
     lull_waitq *lock = lock_registry();
-    if (registry->in_use >= 2 * registry->after_sweep + SWEEP_SLACK)
-        free_readers_of_exited_threads();
-    lull_rcu_chunk *chunk = &registry->first;
+    if (readers_in_use() >= 2 * registry->after_sweep + SWEEP_SLACK)
+        check_all_owners();
+    lull_rcu_chunk *chunk = registry->chunks;
     lull_rcu_reader *reader;
     while ((reader = free_reader_in(chunk)) == NULL)
         chunk = next_chunk(chunk);
@@ -183,7 +251,7 @@ lull_rcu_reader *lull_rcu_claim_reader(uintptr_t domain)
     reader->owner_mark = mark;
     reader->generation = lull_fork_generation();
     reader->owner = thread;
-    registry->in_use++;
+    count_in_use(readers_in_use() + 1);
     lull_waitq_unlock(lock);
     lull_arch_store64(&reader->next, (uintptr_t)lull_impl_rcu_slots.all, LULL_ORDER_RELAXED);
     lull_impl_rcu_slots.all = reader;

@@ -43,8 +43,9 @@ lull_rcu_reader *lull_rcu_next_reader(lull_rcu_cursor *cursor);
 /* Gives the calling thread one more reader, bound to `domain` and outside any section. */
 lull_rcu_reader *lull_rcu_claim_reader(uintptr_t domain);
 
-/* In a fork child, drops the readers of the threads that are gone. Cheap otherwise. Call it before a scan. */
-void lull_rcu_settle_fork(void);
+/* Drops the readers of threads that are gone: all that a fork child lacks, and now and then some that have
+ * exited. Call it before a scan. */
+void lull_rcu_prepare_scan(void);
 
 /* Asks a slot's thread for a wake-up, and returns the `attention` to sleep on. */
 uint32_t lull_rcu_ask(lull_impl_rcu_slot *slot);

@@ -27,15 +27,32 @@ typedef struct lull_impl_rcu_slot {
     uint32_t attention;
 } lull_impl_rcu_slot;
 
-/* The first two start at a placeholder with no domain, and a word that is not 0 and yet has no depth, which
- * sends every call out of line. They stay there when readers need real fences. */
+/* The slots start at a placeholder with no domain, and a word that is not 0, has no depth and is no lock's
+ * address, which sends every call out of line. They stay there when readers need real fences. */
 typedef struct lull_impl_rcu_thread_slots {
     lull_impl_rcu_slot *for_default;
     lull_impl_rcu_slot *latest;
     struct lull_impl_rcu_reader *all;
+    lull_impl_rcu_slot *for_read_mostly;
 } lull_impl_rcu_thread_slots;
 
 LULL_API LULL_IMPL_THREAD_LOCAL lull_impl_rcu_thread_slots lull_impl_rcu_slots;
+
+LULL_API const lull_impl_rcu_thread_slots *lull_impl_rcu_own_slots(void);
+
+/* The member at `offset` of the running thread's lull_impl_rcu_slots, even if a fiber has just moved here. */
+LULL_ARCH_INLINE lull_impl_rcu_slot *lull_impl_rcu_own_slot(size_t offset)
+{
+#ifdef LULL_IMPL_HAS_STATIC_TLS
+    uintptr_t start;
+    LULL_ARCH_TLS_OFFSET(start, lull_impl_rcu_slots);
+    return (lull_impl_rcu_slot *)lull_arch_tls_load(start + offset);
+#else
+    return *(lull_impl_rcu_slot *const *)(const void *)((const char *)lull_impl_rcu_own_slots() + offset);
+#endif
+}
+
+#define LULL_IMPL_RCU_OWN(member) lull_impl_rcu_own_slot(offsetof(lull_impl_rcu_thread_slots, member))
 
 struct lull_rcu_domain;
 LULL_API __attribute__((cold)) void lull_impl_rcu_lock(struct lull_rcu_domain *domain);

@@ -1,5 +1,6 @@
 /* The lent thread. While `has_worker` is set, other threads announce their work in `changes` instead of doing
  * it. A stop is one bit of that word, so the domain may be freed as soon as it is visible. */
+#include "../base/callout.h"
 #include "../park/watch.h"
 #include "domain.h"
 
@@ -26,21 +27,41 @@ static bool await_work(lull_rcu_state *state, uint64_t *handled, uint32_t genera
     }
 }
 
-int lull_rcu_domain_run(lull_rcu_domain *domain)
+struct loan {
+    lull_rcu_state *state;
+    uint32_t generation;
+};
+
+static void work(void *arg)
 {
-    lull_rcu_state *state = lull_rcu_adopt(domain);
-    if (lull_arch_swap32(&state->has_worker, true, LULL_ORDER_SEQ_CST)) /* pairs with lull_rcu_has_worker */
-        return EBUSY;
-    uint64_t handled = lull_arch_load64(&state->finished_count, LULL_ORDER_RELAXED);
-    uint32_t generation = lull_fork_generation();
-    while (await_work(state, &handled, generation))
-        (void)lull_rcu_await_grace(state, LULL_NO_DEADLINE, "lull_rcu_run");
-    if (generation != lull_fork_generation()) /* a callback has forked, and the child has no lent thread */
-        return 0;
-    (void)lull_arch_add64(&state->changes, LULL_RCU_STOP,
-                          LULL_ORDER_SEQ_CST); /* carries the bit into the count */
+    const struct loan *loan = arg;
+    uint64_t handled = lull_arch_load64(&loan->state->finished_count, LULL_ORDER_RELAXED);
+    while (await_work(loan->state, &handled, loan->generation))
+        (void)lull_rcu_await_grace(loan->state, LULL_NO_DEADLINE, "lull_rcu_run");
+}
+
+/* A stop that has been made was for this run, even if a callback has thrown before it was seen. */
+static void end_loan(void *arg)
+{
+    const struct loan *loan = arg;
+    lull_rcu_state *state = loan->state;
+    if (loan->generation !=
+        lull_fork_generation()) /* a callback has forked, and the child has no lent thread */
+        return;
+    if (lull_rcu_changes(state) & LULL_RCU_STOP) /* adding it carries the bit into the count */
+        (void)lull_arch_add64(&state->changes, LULL_RCU_STOP, LULL_ORDER_SEQ_CST);
     lull_arch_store32(&state->has_worker, false, LULL_ORDER_SEQ_CST);
     lull_rcu_announce(state);
+}
+
+int lull_rcu_domain_run(lull_rcu_domain *domain)
+{
+    struct loan loan = {lull_rcu_adopt(domain), lull_fork_generation()};
+    if (lull_arch_swap32(&loan.state->has_worker, true,
+                         LULL_ORDER_SEQ_CST)) /* pairs with lull_rcu_has_worker */
+        return EBUSY;
+    lull_callout_run(NULL, work, end_loan, &loan);
+    end_loan(&loan);
     return 0;
 }
 

@@ -14,11 +14,11 @@ static int sleep_until(lull_flag2 *flag, bool value, lull_deadline deadline)
     uint32_t unwanted = !value;
     uint32_t asleep = unwanted | LULL_IMPL_FLAG2_SLEEPERS;
     /* The deadline is tested here too, because the kernel ignores it while the word keeps changing. */
-    while (lull_deadline_remaining(deadline) > 0) {
+    for (int result = 0; result == 0 && lull_deadline_remaining(deadline) > 0;) {
         uint32_t state = lull_arch_cas32(&flag->impl_state, unwanted, asleep, LULL_ORDER_ACQUIRE);
         if ((state & LULL_IMPL_FLAG2_VALUE) == value)
             return 0;
-        (void)lull_futex_wait(&flag->impl_state, asleep, deadline, LULL_FUTEX_PRIVATE);
+        result = lull_futex_wait(&flag->impl_state, asleep, deadline, LULL_FUTEX_PRIVATE);
         if (lull_flag2_get(flag) == value)
             return 0;
     }

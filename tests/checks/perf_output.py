@@ -15,16 +15,21 @@ def check_json(path: Path, scenarios: set[str]) -> None:
     assert {"cpu", "kernel", "glibc", "nsync"} <= report["machine"].keys()
     assert "skipped" not in report["machine"].values(), "a peer could not be built"
     assert report["skipped_targets"] > 0 or {row["scenario"] for row in report["rows"]} == scenarios
+    assert any(ratio["metric"] == "p99" and ratio["ratio"] for row in report["rows"] for ratio in row["ratios"])
     for row in report["rows"]:
         sides = {side["side"]: side for side in row["sides"]}
         assert row["ratios"], row
         if row["scenario"] == "mutex-long":
-            for side in row["sides"]:
+            for side in (side for side in row["sides"] if side["p50_ns"] is not None):
                 assert side["p50_ns"] <= side["p99_ns"] <= side["p999_ns"] <= side["max_ns"], side
                 assert len(side["shares"]) == row["threads"] and math.isclose(sum(side["shares"]), 1, rel_tol=1e-2), side
         for ratio in row["ratios"]:
             key = ratio["metric"] + "_ns"
-            expected = sides[ratio["side"]][key] / sides[ratio["reference"]][key]
+            own, reference = sides[ratio["side"]][key], sides[ratio["reference"]][key]
+            if own is None or reference is None:  # a sample of 1 ms can end before any timed operation does
+                assert ratio["metric"] != "time" and ratio["ratio"] is None and not ratio["met"], ratio
+                continue
+            expected = own / reference
             assert math.isclose(ratio["ratio"], expected, rel_tol=1e-4), ratio
             if ratio["limit"] is not None and not math.isclose(expected, ratio["limit"], rel_tol=1e-4):
                 assert ratio["met"] == (expected < ratio["limit"]), ratio

@@ -1,5 +1,6 @@
 #!/bin/sh
-# A plugin that uses RCU, with either library, can be loaded and unloaded again and again; and LULL_RCU_FENCES is obeyed.
+# A plugin that uses RCU, with either library, can be loaded and unloaded again and again, and leaks nothing.
+# A load alone does not register for membarrier, and LULL_RCU_FENCES is obeyed.
 . tests/checks/common.sh
 $CC -std=c11 -D_GNU_SOURCE -pthread tests/programs/plugin.c -ldl -o "$scratch/host"
 
@@ -16,3 +17,8 @@ membarriers() {
 expect "membarrier calls with fences" "$(membarriers 1)" 0
 [ "$(membarriers 10)" -gt 0 ] || fail "a bad value switched membarrier off"
 grep -q '^lull: LULL_RCU_FENCES: expected 0 or 1' "$scratch/errors" || fail "no warning of a bad value"
+
+echo 'import ctypes, sys, threading
+threading.Timer(0, int).start()
+ctypes.CDLL(sys.argv[1])' | strace -fe membarrier -o "$scratch/trace" python3 - "$BUILD/liblull.so"
+expect "membarrier calls in a load beside threads" "$(grep -c membarrier "$scratch/trace" || true)" 0

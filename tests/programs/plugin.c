@@ -4,6 +4,7 @@
 #include <lull.h>
 
 static int reclaimed;
+_Thread_local char scratch[64 * 1024]; /* more than glibc's reserve of static thread-local storage */
 
 static void count(lull_rcu_head *head)
 {
@@ -25,8 +26,9 @@ int use_rcu(void)
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 
-enum { LOADS = 300 };
+enum { LOADS = 300, WARM_LOADS = 50 };
 static pthread_barrier_t step;
 static int (*use_rcu)(void);
 static int total;
@@ -42,13 +44,24 @@ static void *use_each_load(void *unused)
     return unused;
 }
 
+static long mapped_pages(void)
+{
+    char text[64] = "";
+    FILE *file = fopen("/proc/self/statm", "r");
+    if (file == NULL || fgets(text, sizeof text, file) == NULL || fclose(file) != 0)
+        abort();
+    return strtol(text, NULL, 10);
+}
+
 int main(int argc, char **argv)
 {
     pthread_t thread;
     if (argc != 2 || pthread_barrier_init(&step, NULL, 2) != 0 ||
         pthread_create(&thread, NULL, use_each_load, NULL) != 0)
         return 1;
+    long pages = 0;
     for (int i = 0; i < LOADS; i++) {
+        pages = i == WARM_LOADS ? mapped_pages() : pages;
         void *plugin = dlopen(argv[1], RTLD_NOW);
         if (plugin == NULL)
             return puts(dlerror()) != 0;
@@ -59,6 +72,8 @@ int main(int argc, char **argv)
         if (dlclose(plugin) != 0 || dlopen(argv[1], RTLD_NOW | RTLD_NOLOAD) != NULL)
             return 1;
     }
+    if (mapped_pages() - pages >= (LOADS - WARM_LOADS) / 2)
+        return puts("each load leaks") != 0;
     pthread_barrier_wait(&step);
     return pthread_join(thread, NULL) != 0 || total != 2 * LOADS;
 }

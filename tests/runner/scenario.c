@@ -8,6 +8,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 enum { HANG_SECONDS = 60, DEFAULT_STRESS_MS = 25 };
@@ -76,9 +77,6 @@ bool scenario_needs_real_fork(void)
 {
 #ifdef LULL_ARCH_TSAN
     scenario_skip("ThreadSanitizer cannot follow a threaded fork");
-#else
-    if (getenv("LULL_TEST_EMULATED") != NULL)
-        scenario_skip("qemu-user does not fork faithfully");
 #endif
     return skip_reason == NULL;
 }
@@ -93,13 +91,44 @@ static void *watch(void *unused)
     scenario_fail(__FILE__, __LINE__, "hung for %" PRId64 " s", limit / SECOND);
 }
 
+static void *pass_through(void *lock)
+{
+    pthread_mutex_lock(lock);
+    pthread_mutex_unlock(lock);
+    return (void *)syscall(SYS_gettid);
+}
+
+static void start_watchdog(void)
+{
+    pthread_t watchdog;
+    CHECK_EQ(pthread_create(&watchdog, NULL, watch, NULL), 0);
+    CHECK_EQ(pthread_detach(watchdog), 0);
+}
+
+/* qemu-user 7 numbers a thread one above the highest, and crashes if a fork child's gets the number of one
+ * that the parent had at the fork. So the lowest numbers are kept free for children. */
+static void start_watchdog_above_a_gap(void)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_t placeholders[8];
+    pthread_mutex_lock(&lock);
+    for (size_t i = 0; i < COUNT_OF(placeholders); i++)
+        CHECK_EQ(pthread_create(&placeholders[i], NULL, pass_through, &lock), 0);
+    start_watchdog();
+    pthread_mutex_unlock(&lock);
+    for (size_t i = 0; i < COUNT_OF(placeholders); i++) {
+        void *id = NULL;
+        CHECK_EQ(pthread_join(placeholders[i], &id), 0);
+        while (syscall(SYS_tgkill, getpid(), id, 0) == 0) /* the number is freed after the join returns */
+            sleep_ns(MILLISECOND);
+    }
+}
+
 const char *scenario_run(const char *name, void (*body)(void))
 {
     scenario_name = name;
     case_started = clock_ns(CLOCK_MONOTONIC);
-    pthread_t watchdog;
-    CHECK_EQ(pthread_create(&watchdog, NULL, watch, NULL), 0);
-    CHECK_EQ(pthread_detach(watchdog), 0);
+    (getenv("LULL_TEST_EMULATED") != NULL ? start_watchdog_above_a_gap : start_watchdog)();
     body();
     return skip_reason;
 }

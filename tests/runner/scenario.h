@@ -65,8 +65,7 @@ __attribute__((format(printf, 1, 2))) void scenario_case(const char *format, ...
 uint64_t scenario_seed(void);
 int64_t scenario_stress_ns(void);
 
-/* Whether a fork child may start threads and sees the kernel's fork advice. ThreadSanitizer forbids the
- * first, and qemu-user ignores the second. Skips the scenario if not. */
+/* Whether a fork child may start threads, which ThreadSanitizer forbids. Skips the scenario if not. */
 bool scenario_needs_real_fork(void);
 
 #endif

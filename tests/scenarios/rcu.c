@@ -58,7 +58,7 @@ SCENARIO(rcu, a_grace_period_waits_only_for_earlier_readers)
 {
     struct reader first;
     struct reader second;
-    lull_rcu_state_of(lull_rcu_default_domain())->poll_at_ticks =
+    lull_rcu_state_of(lull_rcu_default_domain())->period_ticks =
         UINT64_MAX; /* a poll would do the first half early */
     start_reader(&first, lull_rcu_default_domain());
     struct thread *updater = START_BLOCKED(retire_and_synchronize, NULL);

@@ -1,4 +1,5 @@
 /* RCU as threads come and go, and across fork. */
+#include "../../kernel_if/thread_id.h"
 #include "../../prims/rcu/domain.h"
 #include "../../prims/rcu/registry.h"
 #include "all.h"
@@ -86,11 +87,33 @@ static void go_on_inside(void *unused)
 {
     struct thread *updater = START_BLOCKED(synchronize, unused);
     lull_rcu_read_unlock();
-#ifndef __GLIBC__
-    (void)lull_rcu_poll();
-#endif
+    if (lull_thread_mark(lull_thread_id()) == 0)
+        (void)lull_rcu_poll();
     thread_join(updater);
     go_on_alone(unused);
+}
+
+static lull_barrier all_have_read;
+
+static void read_in_a_burst(void *unused)
+{
+    (void)unused;
+    lull_rcu_read_lock();
+    lull_rcu_read_unlock();
+    (void)lull_barrier_arrive(&all_have_read);
+}
+
+SCENARIO(rcu_threads, scans_shrink_after_a_burst_with_no_new_reader)
+{
+    struct thread *threads[300];
+    CHECK_EQ(lull_barrier_init(&all_have_read, COUNT_OF(threads)), 0);
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        threads[i] = START(read_in_a_burst, NULL);
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        thread_join(threads[i]);
+    CHECK(readers_scanned() >= COUNT_OF(threads));
+    while (readers_scanned() > 16) /* the kernel forgets a thread some time after the join */
+        lull_rcu_synchronize();
 }
 
 SCENARIO(rcu_threads, a_fork_child_keeps_only_its_own_section)
@@ -179,7 +202,7 @@ SCENARIO(rcu_threads, a_lent_thread_that_forks_is_not_lent_in_the_child)
     if (!scenario_needs_real_fork())
         return;
     static lull_rcu_head head;
-    lull_rcu_state_of(lull_rcu_default_domain())->poll_at_ticks = UINT64_MAX; /* the retire must not run it */
+    lull_rcu_state_of(lull_rcu_default_domain())->period_ticks = UINT64_MAX; /* the retire must not run it */
     lull_rcu_retire(&head, fork_and_stop_the_parent);
     CHECK_EQ(lull_rcu_run(), 0);
     check_flushes(&(int){1});

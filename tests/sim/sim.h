@@ -47,6 +47,9 @@ void sim_stall(unsigned thread);
 /* For thread 0: goes on as a fork child. The other threads vanish wherever they stand. */
 void sim_fork(void);
 
+/* Otherwise a warning from lull is a failure. */
+void sim_allow_warnings(void);
+
 /* Lets the other threads be scheduled here. */
 void sim_yield(void);
 
@@ -69,6 +72,9 @@ int64_t sim_deadline(void);
 /* Moves both clocks on, or only the wall clock, either way. */
 void sim_advance(int64_t nanoseconds);
 void sim_set_wall_clock_forward(int64_t nanoseconds);
+
+/* Makes the cycle counter jump, as after a suspend. */
+void sim_set_ticks_back(int64_t nanoseconds);
 
 /* How long each sched_yield takes from now on. */
 void sim_set_yield_length(int64_t nanoseconds);

@@ -206,6 +206,11 @@ static uint64_t update(void *address, size_t size, bool add, uint64_t operand, l
 static uint64_t cas(void *address, size_t size, uint64_t expected, uint64_t desired, lull_order order,
                     const void *caller)
 {
+    if (!running) {
+        uint64_t old = read_memory(address, size);
+        memcpy(address, old == expected ? &desired : &old, size);
+        return old;
+    }
     threads_step();
     struct word *word = word_at(address, size);
     const struct store *seen = choose_store(word, order);

@@ -37,13 +37,16 @@ static int64_t now;
 static int64_t wall_offset;
 static int64_t promised_deadline; /* the latest from sim_deadline */
 static int64_t yield_ns;
+static int64_t tick_offset;
+static bool are_warnings_allowed;
 struct sim_counts counts;
 
 void kernel_reset(void)
 {
     memset(sleepers, 0, sizeof sleepers);
     counts = (struct sim_counts){0};
-    yield_ns = 0;
+    yield_ns = tick_offset = 0;
+    are_warnings_allowed = false;
     now = promised_deadline = START_NS;
     wall_offset = WALL_START_NS - START_NS;
 }
@@ -70,6 +73,11 @@ void sim_advance(int64_t nanoseconds)
 {
     trace(NULL, NULL, "time moves on by %ld ns", (uint64_t)nanoseconds, 0);
     now += nanoseconds;
+}
+
+void sim_set_ticks_back(int64_t nanoseconds)
+{
+    tick_offset -= nanoseconds;
 }
 
 void sim_set_yield_length(int64_t nanoseconds)
@@ -102,7 +110,7 @@ void lull_port_prefetch_write(const void *address)
 
 uint64_t lull_arch_ticks(void)
 {
-    return (uint64_t)now;
+    return (uint64_t)(now + tick_offset);
 }
 
 uint64_t lull_arch_tick_rate(void)
@@ -110,19 +118,26 @@ uint64_t lull_arch_tick_rate(void)
     return LULL_NS_PER_SECOND;
 }
 
-bool lull_arch_knows_cpu(void)
-{
-    return true;
-}
-
-uint32_t lull_arch_cpu_number(void)
+uint32_t lull_port_cpu_number(void)
 {
     return self % 2;
 }
 
+int64_t lull_clock_skew(lull_clock clock)
+{
+    (void)clock;
+    return 0;
+}
+
+void sim_allow_warnings(void)
+{
+    are_warnings_allowed = true;
+}
+
 void lull_report(const char *subject, const char *text)
 {
-    sim_fail("lull reports: %s: %s", subject, text);
+    if (!are_warnings_allowed)
+        sim_fail("lull reports: %s: %s", subject, text);
 }
 
 void lull_report_fatal(const char *subject, const char *text)
@@ -222,6 +237,8 @@ static long futex_wake(const uint32_t *word, long op, long limit, long channels,
 long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
 {
     (void)e;
+    if (number == SYS_madvise && (a == 0 || running)) /* so a scenario's own pages are not wiped */
+        return a == 0 ? -ENOMEM : -EINVAL;
     if (number == SYS_madvise && c == MADV_WIPEONFORK && wiped_count < MAX_WIPED) {
         wiped_on_fork[wiped_count].pages = (void *)a;
         wiped_on_fork[wiped_count++].size = (size_t)b;

@@ -35,8 +35,7 @@ void lull_port_prefetch_write(const void *address);
 void lull_arch_pause(void);
 uint64_t lull_arch_ticks(void);
 uint64_t lull_arch_tick_rate(void);
-bool lull_arch_knows_cpu(void);
-uint32_t lull_arch_cpu_number(void);
+uint32_t lull_port_cpu_number(void);
 long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f);
 
 #endif

@@ -128,12 +128,7 @@ uint64_t lull_arch_tick_rate(void)
     return LULL_NS_PER_SECOND;
 }
 
-bool lull_arch_knows_cpu(void)
-{
-    return true;
-}
-
-uint32_t lull_arch_cpu_number(void)
+uint32_t lull_port_cpu_number(void)
 {
     return this_cpu;
 }
@@ -142,6 +137,12 @@ int64_t lull_clock_read(lull_clock clock)
 {
     (void)clock;
     return machine_now();
+}
+
+int64_t lull_clock_skew(lull_clock clock)
+{
+    (void)clock;
+    return 0;
 }
 
 void lull_report(const char *subject, const char *text)
@@ -176,5 +177,7 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
         return machine_wake((const void *)a, c);
     if (number == SYS_gettid || number == SYS_getpid)
         return 1 + (number == SYS_gettid ? this_cpu : 0);
-    return number == SYS_membarrier || number == SYS_tgkill ? 0 : -ENOSYS;
+    return (number == SYS_madvise && a == 0)                                           ? -ENOMEM
+           : number == SYS_madvise || number == SYS_membarrier || number == SYS_tgkill ? 0
+                                                                                       : -ENOSYS;
 }

@@ -1,4 +1,5 @@
 /* The three events and run-once. */
+#include "../../../prims/base/callout.h"
 #include "../../../prims/base/spin.h"
 #include "../../../prims/events/auto_event.h"
 #include "../../../prims/events/cond_event.h"
@@ -136,4 +137,33 @@ SIM_SCENARIO(events, once_runs_once_and_publishes, 3)
     sim_spawn(run_once, NULL);
     if (lull_once_run_timed(&once, initialise, NULL, sim_deadline()) == 0)
         SIM_CHECK(message == 1);
+}
+
+static int attempts;
+
+/* The first run ends as a cancellation would end it. */
+static void unwind_the_first_time(void *unused)
+{
+    if (attempts++ > 0) {
+        initialise(unused);
+        return;
+    }
+    (void)lull_callout_personality(1, LULL_CALLOUT_CLEANUP_PHASE);
+    sim_exit();
+}
+
+static void run_once_or_unwind(void *timed)
+{
+    lull_time deadline = timed != NULL ? sim_deadline() : LULL_FOREVER;
+    if (lull_once_run_timed(&once, unwind_the_first_time, NULL, deadline) == 0)
+        SIM_CHECK(message == 1);
+}
+
+SIM_SCENARIO(events, once_passes_to_a_waiter_when_its_run_unwinds, 2)
+{
+    sim_spawn(run_once_or_unwind, NULL);
+    sim_spawn(run_once_or_unwind, NULL);
+    sim_spawn(run_once_or_unwind, &once);
+    sim_join_all();
+    SIM_CHECK(attempts == 2 && message == 1);
 }

@@ -214,6 +214,19 @@ static void reclaim_and_say(lull_rcu_head *head)
     lull_futex_wake(&done, 1, LULL_FUTEX_PRIVATE);
 }
 
+SIM_SCENARIO(rcu, retires_go_on_reclaiming_when_the_counter_jumps_back, SIM_ONCE)
+{
+    set_up(false);
+    sim_advance(LULL_SECOND);
+    for (int i = 0; i < 10; i++) {
+        lull_rcu_domain_retire(domain, &make_object()->head, reclaim);
+        if (i == 0)
+            sim_set_ticks_back(LULL_SECOND);
+        sim_advance(LULL_RCU_PERIOD_NS + 1);
+    }
+    SIM_CHECK(lull_rcu_domain_pending(domain) < 5);
+}
+
 SIM_SCENARIO(rcu, a_lent_thread_reclaims_a_lone_object, 2)
 {
     set_up(false);
@@ -312,6 +325,7 @@ static void retire_and_flush(void *unused)
 /* The forking thread is reading, and the other is anywhere in an update. */
 SIM_SCENARIO(rcu, a_fork_child_frees_nothing_under_its_reader, 2)
 {
+    sim_allow_warnings(); /* the simulated threads have no marks */
     set_up(false);
     lull_rcu_domain_read_lock(domain);
     const struct object *object = lull_rcu_dereference(current);
@@ -345,6 +359,25 @@ SIM_SCENARIO(rcu, a_fork_child_sees_its_reader_after_a_half_made_claim, 2)
     sim_settle();
     SIM_CHECK(object->value == 1);
     lull_rcu_domain_read_unlock(domain);
+}
+
+static void read_and_synchronize(void *unused)
+{
+    read_once(unused);
+    lull_rcu_domain_synchronize(domain); /* aborts if the slot still shows a section */
+}
+
+/* Thread 0 takes so many slots that the second of the others sweeps. */
+SIM_SCENARIO(rcu, an_exited_threads_slot_is_reused_clean, 2)
+{
+    static lull_rcu_domain others[7];
+    set_up(false);
+    for (size_t i = 0; i < 7; i++)
+        lull_rcu_domain_read_lock(&others[i]);
+    for (size_t i = 0; i < 7; i++)
+        lull_rcu_domain_read_unlock(&others[i]);
+    sim_spawn(read_once, NULL);
+    sim_spawn(read_and_synchronize, NULL);
 }
 
 static void mix(void *unused)

@@ -127,7 +127,7 @@ SIM_SCENARIO(spinner, rides_out_an_occasional_failure, SIM_ONCE)
     }
 }
 
-SIM_SCENARIO(spinner, gives_up_long_spins_once_preempted, SIM_ONCE)
+static void get_preempted(void)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     SIM_CHECK(count_successes(100, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 90);
@@ -136,5 +136,27 @@ SIM_SCENARIO(spinner, gives_up_long_spins_once_preempted, SIM_ONCE)
     sim_advance(3 * LULL_MILLISECOND);
     SIM_CHECK(lull_spinner_again(&spinner));
     lull_spinner_end(&spinner, true);
+}
+
+SIM_SCENARIO(spinner, gives_up_long_spins_once_preempted, SIM_ONCE)
+{
+    get_preempted();
     SIM_CHECK(count_successes(500, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) < 100);
+}
+
+SIM_SCENARIO(spinner, forgets_a_preemption_when_the_counter_jumps_back, SIM_ONCE)
+{
+    sim_advance(LULL_SECOND);
+    get_preempted();
+    sim_set_ticks_back(LULL_SECOND);
+    SIM_CHECK(count_successes(500, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 450);
+}
+
+SIM_SCENARIO(spinner, forgets_a_cpus_debts_when_the_counter_jumps_back, SIM_ONCE)
+{
+    sim_advance(LULL_SECOND);
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    probe_in_vain(NULL);
+    sim_set_ticks_back(LULL_SECOND);
+    SIM_CHECK(count_successes(1100, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 100);
 }

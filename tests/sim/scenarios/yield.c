@@ -89,7 +89,9 @@ SIM_SCENARIO(yield, a_locks_user_takes_turns_only_while_it_is_busy, SIM_ONCE)
     SIM_CHECK(yields_in(1000, 2 * LULL_MICROSECOND) == 0);
     let_others_wait_for(objects);
     SIM_CHECK(yields_in(1000, 2 * LULL_MICROSECOND) == 10);
-    SIM_CHECK(yields_in(100, 20 * LULL_MICROSECOND) == 5 && yields_in(50, 500 * LULL_MICROSECOND) == 0);
+    SIM_CHECK(yields_in(100, 20 * LULL_MICROSECOND) == 5);
+    sim_advance(LULL_MILLISECOND); /* ends the turn that was under way */
+    SIM_CHECK(yields_in(50, 500 * LULL_MICROSECOND) == 0);
 }
 
 static lull_barrier barrier;
