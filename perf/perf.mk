@@ -14,7 +14,7 @@ PACKAGE_abseil := libabsl-dev
 PACKAGE_tbb := libtbb-dev
 PACKAGE_moodycamel := libconcurrentqueue-dev
 PACKAGE_ck := libck-dev
-PACKAGE_std := g++
+PACKAGE_std := libstdc++6
 # abseil and ck are linked statically, as lull is. oneTBB has no static library.
 LIBS_abseil = -Wl,-Bstatic,--start-group $(filter -labsl%,$(shell pkg-config --static --libs absl_synchronization 2>/dev/null)) \
 	-Wl,--end-group,-Bdynamic -lstdc++ -lm

@@ -12,11 +12,11 @@
 /** The first number of the release. */
 #define LULL_VERSION_MAJOR 0
 /** Its second number. */
-#define LULL_VERSION_MINOR 1
+#define LULL_VERSION_MINOR 2
 /** Its third number. */
 #define LULL_VERSION_PATCH 0
 /** The release as text. */
-#define LULL_VERSION "0.1.0"
+#define LULL_VERSION "0.2.0"
 
 #include "base/allocator.h"
 #include "base/deadline.h"

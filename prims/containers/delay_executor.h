@@ -4,10 +4,10 @@
  *
  * Every task that was scheduled ends in exactly one way: it runs or is accepted by the target, it is
  * cancelled, or it is passed to `on_dropped`. Tasks and callbacks run under no lock, and may call the
- * executor. If one throws, it has run, and the exception leaves the run or close that called it; calling that
- * again goes on with the rest. Every call takes the executor's mutex briefly, and orders memory as that does,
- * so scheduling releases to the task. Every call on an executor that is zeroed or destroyed returns EINVAL or
- * does nothing. */
+ * executor. If one throws, or the target does, the task counts as run, and the exception leaves the run or
+ * close that called it; calling that again goes on with the rest. Every call takes the executor's mutex
+ * briefly, and orders memory as that does, so scheduling releases to the task. Every call on an executor that
+ * is zeroed or destroyed returns EINVAL or does nothing. */
 #ifndef LULL_CONTAINERS_DELAY_EXECUTOR_H
 #define LULL_CONTAINERS_DELAY_EXECUTOR_H
 

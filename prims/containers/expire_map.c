@@ -303,13 +303,20 @@ static void sweep_until_stopped(void *loan)
     (void)sweep(((struct loan *)loan)->self, SIZE_MAX, true);
 }
 
-static void end_loan(void *arg)
+/* An unwinding cannot report a stop, and so leaves it for the next run. */
+static void end_loan(const struct loan *loan, bool has_stopped)
 {
-    const struct loan *loan = arg;
     lull_mutex_lock(&loan->self->schedule.mutex);
-    if (loan->self->worker == loan->generation)
+    if (loan->self->worker == loan->generation && has_stopped)
         dismiss_worker(loan->self);
+    else if (loan->self->worker == loan->generation)
+        loan->self->worker = 0;
     lull_schedule_unlock(&loan->self->schedule);
+}
+
+static void abandon_loan(void *loan)
+{
+    end_loan(loan, false);
 }
 
 int lull_expire_map_run(lull_expire_map *map)
@@ -326,8 +333,8 @@ int lull_expire_map_run(lull_expire_map *map)
     if (is_refused)
         return EBUSY;
     struct loan loan = {self, generation};
-    lull_callout_run(NULL, sweep_until_stopped, end_loan, &loan);
-    end_loan(&loan);
+    lull_callout_run(NULL, sweep_until_stopped, abandon_loan, &loan);
+    end_loan(&loan, true);
     return 0;
 }
 

@@ -42,19 +42,20 @@ static int lead(lull_schedule *schedule, lull_time until)
 
 int lull_schedule_await(lull_schedule *schedule, const lull_time *deadline)
 {
-    for (bool has_timed_out = false;;) { /* which a clock that stands still would not show */
+    for (lull_time reached = INT64_MIN;;) { /* by a sleep, which a clock that stands still would not show */
         lull_time now = lull_now();
+        now = now > reached ? now : reached;
         lull_time due = lull_timer_heap_first_due(&schedule->heap);
         if (due <= now)
             return 0;
         if (has_ended(schedule))
             return EPIPE;
-        if (deadline == NULL || *deadline <= now || has_timed_out)
+        if (deadline == NULL || *deadline <= now)
             return deadline == NULL ? EBUSY : ETIMEDOUT;
         lull_time until = has_leader(schedule) || *deadline < due ? *deadline : due;
         int result = has_leader(schedule)
                          ? lull_cond_wait_timed(&schedule->follower_call, &schedule->mutex, until)
                          : lead(schedule, until);
-        has_timed_out = result != 0 && until == *deadline;
+        reached = result != 0 ? until : reached;
     }
 }

@@ -50,12 +50,14 @@ int lull_monitor_wait_dynamic(lull_monitor *monitor, bool (*holds)(void *arg), v
 {
     lull_monitor_check_held(monitor, __func__);
     struct moving_wait wait = {{holds != NULL ? holds : never, arg}, deadline_of, 0};
+    lull_time reached = INT64_MIN; /* by a sleep, which a clock that stands still would not show */
     while (!wait.guard.holds(arg)) {
         wait.armed = deadline_of(arg);
-        if (wait.armed <= lull_now())
+        if (wait.armed <= reached || wait.armed <= lull_now())
             return ETIMEDOUT;
-        (void)lull_monitor_await(monitor, (lull_monitor_guard){holds_or_comes_sooner, &wait}, wait.armed,
-                                 __func__);
+        if (lull_monitor_await(monitor, (lull_monitor_guard){holds_or_comes_sooner, &wait}, wait.armed,
+                               __func__) != 0)
+            reached = wait.armed;
     }
     return 0;
 }

@@ -115,25 +115,26 @@ LULL_API int pthread_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
     return IN_LIBC(&cache, pthread_cond_wait, COND_VERSION)(cond, mutex);
 }
 
+static uint32_t is_behind_fake_clock;
+
 /* libfaketime, if it is preloaded first, has already turned the deadline into the kernel's time. It leaves
- * pthread_cond_clockwait alone. */
+ * pthread_cond_clockwait alone. This runs after clock.c's constructor, and not in a wait, where taking the
+ * dynamic linker's lock could deadlock. */
+__attribute__((constructor(102))) static void look_for_a_fake_clock_ahead(void)
+{
+    Dl_info own;
+    Dl_info first;
+    int saved = errno;
+    bool is_behind = lull_clock_is_faked() && dladdr(&is_behind_fake_clock, &own) &&
+                     dladdr(dlsym(RTLD_DEFAULT, "pthread_cond_timedwait"), &first) &&
+                     first.dli_fbase != own.dli_fbase;
+    errno = saved;
+    lull_arch_store32(&is_behind_fake_clock, is_behind, LULL_ORDER_RELAXED);
+}
+
 static bool gets_kernel_times(void)
 {
-    enum { UNKNOWN, NO, YES };
-    static uint32_t answer;
-    if (LULL_IMPL_LIKELY(!lull_clock_is_faked()))
-        return false;
-    if (lull_arch_load32(&answer, LULL_ORDER_RELAXED) == UNKNOWN) {
-        Dl_info own;
-        Dl_info first;
-        int saved = errno;
-        bool is_behind = dladdr(&answer, &own) &&
-                         dladdr(dlsym(RTLD_DEFAULT, "pthread_cond_timedwait"), &first) &&
-                         first.dli_fbase != own.dli_fbase;
-        errno = saved;
-        lull_arch_store32(&answer, is_behind ? YES : NO, LULL_ORDER_RELAXED);
-    }
-    return lull_arch_load32(&answer, LULL_ORDER_RELAXED) == YES;
+    return lull_arch_load32(&is_behind_fake_clock, LULL_ORDER_RELAXED);
 }
 
 static int wait_until_kernel_time(pthread_cond_t *cond, const lull_foreign_wait *wait)

@@ -40,18 +40,20 @@ static void work(void *arg)
         (void)lull_rcu_await_grace(loan->state, LULL_NO_DEADLINE, "lull_rcu_run");
 }
 
-/* A stop that has been made was for this run, even if a callback has thrown before it was seen. */
+/* Unless a callback has forked, and this is the child, which has no lent thread. */
+static bool is_lent(const struct loan *loan)
+{
+    return loan->generation == lull_fork_generation();
+}
+
+/* If a callback has unwound, any stop is left for the next run, since this one cannot report it. */
 static void end_loan(void *arg)
 {
     const struct loan *loan = arg;
-    lull_rcu_state *state = loan->state;
-    if (loan->generation !=
-        lull_fork_generation()) /* a callback has forked, and the child has no lent thread */
-        return;
-    if (lull_rcu_changes(state) & LULL_RCU_STOP) /* adding it carries the bit into the count */
-        (void)lull_arch_add64(&state->changes, LULL_RCU_STOP, LULL_ORDER_SEQ_CST);
-    lull_arch_store32(&state->has_worker, false, LULL_ORDER_SEQ_CST);
-    lull_rcu_announce(state);
+    if (is_lent(loan)) {
+        lull_arch_store32(&loan->state->has_worker, false, LULL_ORDER_SEQ_CST);
+        lull_rcu_announce(loan->state);
+    }
 }
 
 int lull_rcu_domain_run(lull_rcu_domain *domain)
@@ -61,6 +63,8 @@ int lull_rcu_domain_run(lull_rcu_domain *domain)
                          LULL_ORDER_SEQ_CST)) /* pairs with lull_rcu_has_worker */
         return EBUSY;
     lull_callout_run(NULL, work, end_loan, &loan);
+    if (is_lent(&loan)) /* adding it carries the bit into the count */
+        (void)lull_arch_add64(&loan.state->changes, LULL_RCU_STOP, LULL_ORDER_SEQ_CST);
     end_loan(&loan);
     return 0;
 }

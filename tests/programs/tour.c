@@ -77,6 +77,27 @@ static void expire_a_key(void)
     lull_expire_map_destroy(&map);
 }
 
+static lull_time given_time(void *time)
+{
+    return *(lull_time *)time;
+}
+
+/* These sleep in steps, towards a time that can change. */
+static void reach_moving_times(void)
+{
+    static lull_monitor monitor;
+    lull_time time = lull_after(TIMEOUT_MS * LULL_MILLISECOND);
+    lull_monitor_enter(&monitor);
+    CHECK(lull_monitor_wait_dynamic(&monitor, NULL, &time, given_time) == ETIMEDOUT);
+    lull_monitor_leave(&monitor);
+
+    lull_delay_queue queue;
+    CHECK(lull_delay_queue_init(&queue, sizeof time) == 0);
+    CHECK(lull_delay_queue_push(&queue, &time, lull_after(TIMEOUT_MS * LULL_MILLISECOND), NULL) == 0);
+    CHECK(lull_delay_queue_pop_timed(&queue, &time, lull_after(60 * LULL_SECOND)) == 0);
+    lull_delay_queue_destroy(&queue);
+}
+
 static void time_out_under_a_pthread_mutex(lull_time length)
 {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -97,6 +118,7 @@ int main(int argc, char **argv)
     CHECK(lull_counter_get(&counter) == (uint64_t)6 * ROUNDS);
     time_out_everywhere();
     expire_a_key();
+    reach_moving_times();
     time_out_under_a_pthread_mutex(argc > 1 ? LULL_SECOND : TIMEOUT_MS * LULL_MILLISECOND);
     return 0;
 }

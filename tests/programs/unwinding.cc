@@ -33,7 +33,7 @@ void unwind_if_first()
         pthread_exit(PTHREAD_CANCELED);
     if (way == Way::CANCEL && pthread_cancel(pthread_self()) == 0)
         pthread_testcancel();
-    throw way;
+    throw Way{way};
 }
 
 void task(void * /*arg*/)
@@ -120,7 +120,7 @@ void check_map()
         [&] { CHECK(lull_expire_map_contains(&map, "a", 1)); });
     unwind_then([&] { lull_expire_map_remove(&map, "a", 1); },
                 [&] { CHECK(!lull_expire_map_contains(&map, "a", 1)); });
-    lull_time soon = lull_now() + 20 * LULL_MILLISECOND;
+    lull_time soon = lull_after(20 * LULL_MILLISECOND);
     for (const char *key : {"b", "c"})
         CHECK(lull_expire_map_remove_at(&map, key, 1, soon) == 0);
     unwind_then([&] { lull_expire_map_run(&map); }, [&] { CHECK(lull_expire_map_sweep(&map) == 1); });
@@ -158,6 +158,30 @@ void check_rcu(void (*reclaim)())
     CHECK(calls == 3 && lull_rcu_pending() == 0);
 }
 
+/* A worker that runs again after an exception must still see a stop that came just before it. */
+void check_stops_are_kept()
+{
+    static lull_expire_map map;
+    auto stop_and_unwind = [](const void *, size_t, void *, lull_expire_map_reason, void *) {
+        lull_expire_map_stop(&map);
+        unwind_if_first();
+    };
+    CHECK(lull_expire_map_init(&map, stop_and_unwind, nullptr) == 0);
+    CHECK(lull_expire_map_put_until(&map, "a", 1, nullptr, lull_after(20 * LULL_MILLISECOND)) == 0);
+    unwind_then([] { lull_expire_map_run(&map); }, [] { CHECK(lull_expire_map_run(&map) == 0); });
+    lull_expire_map_destroy(&map);
+
+    auto retire_and_run = [] {
+        static lull_rcu_head head;
+        lull_rcu_retire(&head, [](lull_rcu_head *) {
+            lull_rcu_stop();
+            unwind_if_first();
+        });
+        (void)lull_rcu_run();
+    };
+    unwind_then(retire_and_run, [] { CHECK(lull_rcu_run() == 0); });
+}
+
 void throw_in_anothers_predicate()
 {
     static lull_monitor monitor;
@@ -179,7 +203,7 @@ void throw_in_anothers_predicate()
 void throw_in_an_allocator()
 {
     lull_expire_map map;
-    const lull_allocator allocator = {[](size_t, void *) -> void * { throw way; },
+    const lull_allocator allocator = {[](size_t, void *) -> void * { throw Way{way}; },
                                       [](void *, size_t, void *) {}, nullptr};
     unwind_then([&] { lull_expire_map_init_with(&map, nullptr, nullptr, &allocator); }, [] {});
 }
@@ -199,6 +223,7 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): that would
         check_executor(LULL_DELAY_EXECUTOR_DROP);
         check_rcu(lull_rcu_barrier);
         check_rcu([] { (void)lull_rcu_run(); });
+        check_stops_are_kept();
     }
     return 0;
 }
