@@ -37,7 +37,8 @@ def by_side(rows: list[Row], x_key: str, y_key: str) -> Series:
 
 def latency(folder: Path, rows: list[Row]) -> Path:
     chosen = [row for row in rows if (row["scenario"], row["threads"], row["cpus"], row["pinned"], row["hog"]) == ("round-trip", 2, 2, True, False)]
-    series: Series = {side["side"]: [(x, side[key] / 1000) for x, key in enumerate(("p50_ns", "p99_ns", "p999_ns"), 1)] for row in chosen for side in row["sides"]}
+    series: Series = {side["side"]: [(x, side[key] / 1000) for x, key in enumerate(("p50_ns", "p99_ns", "p999_ns"), 1) if side[key] is not None]
+                      for row in chosen for side in row["sides"]}
     script = ("set title 'Round trip between two CPUs (lower is better)'; set logscale y; set ylabel 'microseconds'\n"
               "set xrange [0.8:3.2]; set xtics ('p50' 1, 'p99' 2, 'p99.9' 3)\n")
     return draw(folder / "latency.png", script + lines(series))

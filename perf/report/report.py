@@ -69,7 +69,8 @@ def ratio_table(pairs: list[tuple[Row, Row]]) -> Table:
     for row, ratio in pairs:
         own, other = (duration(side_of(row, ratio[role])[ratio["metric"] + "_ns"]) for role in ("side", "reference"))
         limit = "" if ratio["limit"] is None else f"{ratio['limit']:g}" + ("" if ratio["met"] else " MISSED")
-        table.append([row["scenario"], placement(row), ratio["side"], f"{ratio['metric']} {own}", f"{ratio['reference']} {other}", f"{ratio['ratio']:.3g}", limit])
+        value = "no timed operation" if ratio["ratio"] is None else f"{ratio['ratio']:.3g}"
+        table.append([row["scenario"], placement(row), ratio["side"], f"{ratio['metric']} {own}", f"{ratio['reference']} {other}", value, limit])
     return table
 
 
@@ -125,7 +126,8 @@ def main(program: str, folder: Path, flags: list[str]) -> None:
     counts = ",".join(str(2**power) for power in range(1, 13) if 2**power <= 32 * int(machine["cpus"]))
     sweep = measure(program, "--scenario", "queue,mutex", "--threads", counts, "--repeats", "3")["rows"]
     gaps = [row | {"gap_us": gap} for gap in GAPS_US for row in measure(program, "--scenario", "service", "--threads", "2", "--gap", str(gap), "--repeats", "11")["rows"]]
-    labelled = [(f"{row['scenario']}, {placement(row)}: {ratio['side']} {ratio['metric']} / {ratio['reference']}", ratio["ratio"] / ratio["limit"]) for row, ratio in ratios(rows, "target")]
+    labelled = [(f"{row['scenario']}, {placement(row)}: {ratio['side']} {ratio['metric']} / {ratio['reference']}", ratio["ratio"] / ratio["limit"])
+                for row, ratio in ratios(rows, "target") if ratio["ratio"] is not None]
 
     folder.mkdir(parents=True, exist_ok=True)
     pictures = [plots.latency(folder, rows), plots.throughput(folder, sweep), plots.idle_cost(folder, gaps)]
