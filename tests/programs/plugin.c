@@ -11,11 +11,22 @@ static void count(lull_rcu_head *head)
     reclaimed += head != NULL;
 }
 
+/* Each open section takes a reader, as a thread would. */
+static void take_many_readers(void)
+{
+    static lull_rcu_domain domains[200];
+    for (size_t i = 0; i < sizeof domains / sizeof *domains; i++)
+        lull_rcu_domain_read_lock(&domains[i]);
+    for (size_t i = 0; i < sizeof domains / sizeof *domains; i++)
+        lull_rcu_domain_read_unlock(&domains[i]);
+}
+
 int use_rcu(void);
 int use_rcu(void)
 {
     static lull_rcu_head head;
     int before = reclaimed;
+    take_many_readers();
     lull_rcu_read_lock();
     lull_rcu_retire(&head, count);
     lull_rcu_read_unlock();
