@@ -8,6 +8,8 @@ calls_between_marks() {
     ${EMULATOR:-strace} ${EMULATOR:+-strace} "$scratch/fast_paths" "$@" 2>"$scratch/trace" || fail "a fast path gave a wrong result"
     expect "marks in the trace" "$(grep -c getppid "$scratch/trace")" 2
     sed -n '/getppid/,/getppid/p' "$scratch/trace" | grep -v getppid >"$scratch/calls" || true
+    # qemu-user wipes no page in a fork child, so there lull compares process ids.
+    [ -z "$EMULATOR" ] || sed -i '/ getpid()/d' "$scratch/calls"
 }
 
 calls_between_marks
