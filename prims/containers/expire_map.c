@@ -139,7 +139,8 @@ static size_t sweep(expiries *self, size_t limit, bool waits)
                                   self->schedule.phase == LULL_SCHEDULE_OPEN);
         struct entry *entry = goes_on ? unlink_expired(self) : NULL;
         lull_schedule_unlock(&self->schedule);
-        if (entry == NULL)
+        if (entry == NULL &&
+            !(waits && goes_on)) /* under a clock that stands still, a worker wakes for nothing */
             break;
         report_and_free(self, entry, LULL_EXPIRE_MAP_EXPIRED);
     }

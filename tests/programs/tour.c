@@ -74,6 +74,16 @@ static void expire_a_key(void)
     CHECK(lull_expire_map_init(&map, NULL, NULL) == 0);
     CHECK(lull_expire_map_put_until(&map, "key", 3, NULL, 0) == 0 &&
           !lull_expire_map_contains(&map, "key", 3));
+
+    /* However the clock runs, a worker stays until it is stopped. */
+    pthread_t worker;
+    lull_event never = {0};
+    CHECK(lull_expire_map_put_until(&map, "key", 3, NULL, lull_after(LULL_MILLISECOND)) == 0);
+    CHECK(lull_expire_map_start(&map, &worker) == 0);
+    (void)lull_event_wait_timed(&never, lull_after(50 * LULL_MILLISECOND));
+    CHECK(pthread_tryjoin_np(worker, NULL) == EBUSY);
+    lull_expire_map_stop(&map);
+    CHECK(pthread_join(worker, NULL) == 0);
     lull_expire_map_destroy(&map);
 }
 

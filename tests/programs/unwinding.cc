@@ -120,9 +120,8 @@ void check_map()
         [&] { CHECK(lull_expire_map_contains(&map, "a", 1)); });
     unwind_then([&] { lull_expire_map_remove(&map, "a", 1); },
                 [&] { CHECK(!lull_expire_map_contains(&map, "a", 1)); });
-    lull_time soon = lull_after(20 * LULL_MILLISECOND);
     for (const char *key : {"b", "c"})
-        CHECK(lull_expire_map_remove_at(&map, key, 1, soon) == 0);
+        CHECK(lull_expire_map_remove_at(&map, key, 1, 0) == 0);
     unwind_then([&] { lull_expire_map_run(&map); }, [&] { CHECK(lull_expire_map_sweep(&map) == 1); });
     lull_expire_map_destroy(&map);
     CHECK(calls == 3);
@@ -167,7 +166,7 @@ void check_stops_are_kept()
         unwind_if_first();
     };
     CHECK(lull_expire_map_init(&map, stop_and_unwind, nullptr) == 0);
-    CHECK(lull_expire_map_put_until(&map, "a", 1, nullptr, lull_after(20 * LULL_MILLISECOND)) == 0);
+    CHECK(lull_expire_map_put(&map, "a", 1, nullptr) == 0 && lull_expire_map_remove_at(&map, "a", 1, 0) == 0);
     unwind_then([] { lull_expire_map_run(&map); }, [] { CHECK(lull_expire_map_run(&map) == 0); });
     lull_expire_map_destroy(&map);
 

@@ -161,7 +161,9 @@ SCENARIO(expire_map, a_worker_expires_keys_and_a_put_cancels_the_timer)
     CHECK_EQ(lull_expire_map_put_until(&map, "kept", 4, &due, lull_after(3600 * SECOND)), 0);
     CHECK_EQ(lull_expire_map_start(&map, &worker), 0);
     CHECK_EQ(lull_expire_map_put(&map, "kept", 4, &due), 0);
-    CHECK_EQ(lull_expire_map_put_until(&map, "lost", 4, &due, due), 0);
+    /* A late put_until would sweep the key itself, perhaps before the worker has begun. */
+    CHECK(lull_expire_map_put(&map, "lost", 4, &due) == 0 &&
+          lull_expire_map_remove_at(&map, "lost", 4, due) == 0);
     lull_semaphore_acquire(&expiries);
     CHECK_EQ(lull_expire_map_run(&map), EBUSY);
     lull_expire_map_stop(&map);
