@@ -47,10 +47,10 @@ def copy_source(tree: Path) -> None:
 
 
 def simulate(tree: Path, scenarios: str) -> str:
-    """Builds only the scenario file that is needed, and returns what the simulator prints."""
+    """Builds only the suite's scenario files, whose names begin with its own, and returns what the simulator prints."""
     environment = {"PATH": os.environ["PATH"], "LULL_SIM_BRIEF": "1"}
     (tree / "build/lull-sim").unlink(missing_ok=True)
-    make = ["make", "-s", "build/lull-sim", f"SIM_SCENARIOS=tests/sim/scenarios/{scenarios.split('/')[0]}.c"]
+    make = ["make", "-s", "build/lull-sim", f"SIM_SCENARIOS=$(wildcard tests/sim/scenarios/{scenarios.split('/')[0]}*.c)"]
     build = subprocess.run(make, cwd=tree, env=environment, capture_output=True, text=True, timeout=TIMEOUT_SECONDS)
     if build.returncode != 0:
         return build.stderr
