@@ -24,8 +24,8 @@ LIB_SOURCES := $(wildcard kernel_if/*.c) $(filter-out prims/posix/% prims/bare/%
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/lib/%.o)
 # The shared libraries have objects of their own, with static thread-local storage; see prims/base/thread_local.h.
 SHARED_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/shared/%.o)
-LIBRARIES := $(addprefix $(BUILD)/,liblull.a liblull.so liblull-pthread.a liblull-pthread.so liblull-bare.a)
-PC_TEMPLATES := prims/lull.pc.in prims/posix/lull-pthread.pc.in kernel_if/bare/lull-bare.pc.in
+LIBRARIES := $(addprefix $(BUILD)/,liblull.a liblull.so liblull-pthread.a liblull-pthread.so liblull-pthread-all.so liblull-bare.a)
+PC_TEMPLATES := prims/lull.pc.in $(wildcard prims/posix/*.pc.in) kernel_if/bare/lull-bare.pc.in
 ENTRY_HEADERS := prims/lull.h prims/lull_posix.h kernel_if/bare/lull_bare.h
 # What the public headers reach, and every port.
 HEADERS = $(sort $(filter %.h,$(patsubst $(CURDIR)/%,%,$(abspath $(shell $(CC) -MM $(ENTRY_HEADERS))))) \
@@ -61,9 +61,10 @@ LIB_FLAGS += $(if $(filter -flto%,$(CFLAGS)),-fexceptions)
 $(foreach kind,lib shared,$(BUILD)/$(kind)/prims/base/callout.o): LIB_FLAGS += -fno-lto
 $(BUILD)/lib/prims/posix/%.o $(BUILD)/shared/prims/posix/%.o: LIB_FLAGS += -fno-lto -fno-exceptions
 
+DROP_IN_PARTS := private_cond late_wakes cond_calls cancel_word stats
 $(BUILD)/liblull.a: $(LIB_OBJECTS)
 $(BUILD)/shared/parts.a: $(SHARED_OBJECTS)
-$(BUILD)/liblull-pthread.a: $(LIB_OBJECTS) $(patsubst %,$(BUILD)/lib/prims/posix/%.o,linked shared_cond private_cond stats)
+$(BUILD)/liblull-pthread.a: $(LIB_OBJECTS) $(patsubst %,$(BUILD)/lib/prims/posix/%.o,linked shared_cond $(DROP_IN_PARTS))
 $(BUILD)/liblull-bare.a: $(LIB_OBJECTS) $(BUILD)/lib/bare.o
 $(BUILD)/%.a:
 	rm -f $@
@@ -79,13 +80,14 @@ $(BUILD)/liblull.so: $(SHARED_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME),-z,now $^ -o $@
 	ln -sf liblull.so $(BUILD)/$(SONAME)
 
-$(BUILD)/preloaded.map: prims/posix/preloaded.map.in $(SETTINGS)
-	$(CC) -E -P -include features.h -xc $< -o $@
+$(BUILD)/liblull-%.map: prims/posix/preloaded.map.in $(SETTINGS)
+	$(CC) -E -P $(if $(filter %-all,$*),-DALL) -include features.h -xc $< -o $@
 
-$(BUILD)/liblull-pthread.so: $(patsubst %,$(BUILD)/shared/prims/posix/%.o,preloaded preloaded_2_2_5 private_cond stats) \
-		$(BUILD)/shared/parts.a $(BUILD)/preloaded.map
+PRELOADS := $(BUILD)/liblull-pthread.so $(BUILD)/liblull-pthread-all.so
+$(BUILD)/liblull-pthread-all.so: $(patsubst %.c,$(BUILD)/shared/%.o,$(wildcard prims/posix/all/*.c) prims/posix/private_barrier.c)
+$(PRELOADS): %.so: $(patsubst %,$(BUILD)/shared/prims/posix/%.o,preloaded preloaded_2_2_5 libc $(DROP_IN_PARTS)) $(BUILD)/shared/parts.a %.map
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F),-z,now,-z,nodelete,--gc-sections \
-		-Wl,--version-script,$(filter %.map,$^) $(filter-out %.map,$^) -pthread -ldl -o $@
+		-Wl,--version-script,$(filter %.map,$^) $(filter %.o,$^) $(filter %.a,$^) -pthread -ldl -o $@
 
 staged_lib = $(DESTDIR)$(PREFIX)/lib
 staged_include = $(DESTDIR)$(PREFIX)/include
@@ -102,7 +104,7 @@ install: all ## install under PREFIX (default /usr/local), staged in DESTDIR if 
 	@for header in $(ENTRY_HEADERS); do \
 		$(call install_text,echo "#include \"lull/$$header\"",$(staged_include)/$${header##*/}) || exit; done
 	@install -m644 $(filter %.a,$(LIBRARIES)) prims/posix/liblull-pthread.exports "$(staged_lib)"
-	@install -m755 $(BUILD)/liblull-pthread.so "$(staged_lib)"
+	@install -m755 $(PRELOADS) "$(staged_lib)"
 	@install -m755 $(BUILD)/liblull.so "$(staged_lib)/liblull.so.$(VERSION)"
 	@ln -sf liblull.so.$(VERSION) "$(staged_lib)/$(SONAME)"
 	@ln -sf $(SONAME) "$(staged_lib)/liblull.so"

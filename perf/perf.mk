@@ -40,7 +40,7 @@ $(BUILD)/perf/peers/%.link: perf/peers/optional/%.c $(SETTINGS)
 $(BUILD)/perf/peers/%.link: perf/peers/optional/%.cc $(SETTINGS)
 	$(call build_peer,$(if $(findstring clang,$(CC)),$(subst clang,clang++,$(CC)),$(CXX)) -std=c++20 -Wall -Wextra -Wpedantic -Wshadow -Wconversion)
 
-$(BUILD)/lull-perf: $(PERF_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/liblull.a $(PEER_LINKS) | $(BUILD)/liblull-pthread.so
+$(BUILD)/lull-perf: $(PERF_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/liblull.a $(PEER_LINKS) | $(PRELOADS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread $(filter-out %.link,$^) $$(cat $(PEER_LINKS) 2>/dev/null) \
 		-lnsync -lurcu-memb -lurcu-bp -lurcu-qsbr -lurcu-common -ldl -o $@
 

@@ -1,4 +1,4 @@
-# find_package(lull) gives lull::lull (shared), lull::static, lull::pthread (the drop-in) and lull::bare.
+# find_package(lull) gives lull::lull (shared), lull::static, lull::pthread and lull::pthread_all (the drop-ins), and lull::bare.
 if(NOT TARGET lull::lull)
   get_filename_component(_lull_prefix "${CMAKE_CURRENT_LIST_DIR}/../../.." ABSOLUTE)
 
@@ -13,6 +13,7 @@ if(NOT TARGET lull::lull)
   _lull_import(lull SHARED liblull.so "")
   _lull_import(static STATIC liblull.a "")
   _lull_import(pthread STATIC liblull-pthread.a "-pthread;-Wl,-u,lull_impl_pthread_linked;-Wl,--dynamic-list=${_lull_prefix}/lib/liblull-pthread.exports")
+  _lull_import(pthread_all SHARED liblull-pthread-all.so "-pthread;-Wl,--push-state,--no-as-needed,${_lull_prefix}/lib/liblull-pthread-all.so,--pop-state")
   _lull_import(bare STATIC liblull-bare.a "-nostdlib;-static;-Wl,-u,_start")
   unset(_lull_prefix)
 endif()

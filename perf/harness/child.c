@@ -12,18 +12,26 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define PRELOAD_NAME "liblull-pthread.so"
 enum { HANG_SECONDS = 60 };
+
+static const char *preload_of(const struct side *side)
+{
+    if (side->library == LIB_PRELOAD_ALL)
+        return "$ORIGIN/liblull-pthread-all.so";
+    return side->library == LIB_PRELOAD ? "$ORIGIN/liblull-pthread.so" : "";
+}
 
 /* A preload that fails to load is only a warning to the dynamic linker. */
 static void check_preload(const struct side *side)
 {
     Dl_info origin;
-    void *wait = dlsym(RTLD_DEFAULT, "pthread_cond_wait");
-    bool preloaded = dladdr(wait, &origin) != 0 && strstr(origin.dli_fname, PRELOAD_NAME) != NULL;
-    if (preloaded != (side->library == LIB_PRELOAD))
-        errx(EXIT_FAILURE, "%s: %s is %s", side->name, PRELOAD_NAME,
-             preloaded ? "loaded" : "not loaded; it belongs beside lull-perf");
+    const char *wanted = strchr(preload_of(side), '/');
+    const char *loaded = dladdr(dlsym(RTLD_DEFAULT, "pthread_cond_wait"), &origin) != 0
+                             ? strstr(origin.dli_fname, "/liblull-pthread") : NULL;
+    if (wanted == NULL && loaded != NULL)
+        errx(EXIT_FAILURE, "%s: %s is loaded", side->name, loaded + 1);
+    if (wanted != NULL && (loaded == NULL || strcmp(loaded, wanted) != 0))
+        errx(EXIT_FAILURE, "%s: %s is not loaded; it belongs beside lull-perf", side->name, wanted + 1);
 }
 
 int sample_serve(void)
@@ -40,8 +48,7 @@ int sample_serve(void)
 
 __attribute__((noreturn)) static void become_child(int socket, const struct side *side)
 {
-    const char *preload = side->library == LIB_PRELOAD ? "$ORIGIN/" PRELOAD_NAME : "";
-    if (setenv("LD_PRELOAD", preload, true) == 0 && dup2(socket, STDIN_FILENO) >= 0)
+    if (setenv("LD_PRELOAD", preload_of(side), true) == 0 && dup2(socket, STDIN_FILENO) >= 0)
         execl("/proc/self/exe", "lull-perf", SAMPLE_CHILD_FLAG, (char *)NULL);
     warn("cannot start a sample");
     _exit(EXIT_FAILURE);

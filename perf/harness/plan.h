@@ -61,7 +61,7 @@ int side_index(const struct workload *workload, const char *name);
 
 static inline bool side_is_lull(const struct side *side)
 {
-    return side->library == LIB_LULL || side->library == LIB_PRELOAD;
+    return side->library == LIB_LULL || side->library == LIB_PRELOAD || side->library == LIB_PRELOAD_ALL;
 }
 
 static inline bool side_is_peer(const struct side *side)

@@ -101,7 +101,7 @@ static bool check(const struct worker *workers, unsigned threads)
         {"glibc", LIB_GLIBC, run_mixed, &glibc_mutex},                                                     \
             {"glibc-adaptive", LIB_GLIBC_TUNED, run_mixed, &glibc_adaptive_mutex},                         \
             {"nsync", LIB_NSYNC, run_mixed, &nsync_lock}, {"abseil", LIB_ABSEIL, run_mixed, &abseil_lock}, \
-            {"tbb", LIB_TBB, run_mixed, &tbb_mutex},                                                       \
+            {"tbb", LIB_TBB, run_mixed, &tbb_mutex}, {"lull-preload-all", LIB_PRELOAD_ALL, run_mixed, &glibc_mutex},                                                       \
         {                                                                                                  \
             "lull-mutex", LIB_LULL, run_mixed, &own_mutex                                                  \
         }                                                                                                  \
@@ -168,7 +168,7 @@ const struct workload read_work_workload = {
     .has_shares = true,
     .prepare = prepare,
     .check = check,
-    .sides = {RWLOCKS(run_mixed)},
+    .sides = {RWLOCKS(run_mixed), {"lull-preload-all", LIB_PRELOAD_ALL, run_mixed, &glibc_rwlock}},
     .targets = {{8, UNPINNED, "lull-rwlock", METRIC_TIME, "best", 0}},
 };
 
@@ -180,7 +180,7 @@ const struct workload rare_writes_workload = {
     .has_shares = true,
     .prepare = prepare,
     .check = check,
-    .sides = {RWLOCKS(run_mixed)},
+    .sides = {RWLOCKS(run_mixed), {"lull-preload-all", LIB_PRELOAD_ALL, run_mixed, &glibc_rwlock}},
     .targets = {{2, 2, "lull-rwlock", METRIC_P99, "best", 1.5},
                 {2, 2, "lull-rwlock", METRIC_TIME, "best", 1.05}},
     .headlines = {{2, 2, "lull-rwlock", "Read/write lock, 1% writes"}},

@@ -15,9 +15,9 @@
 #define OWN_LINES _Alignas(2 * LULL_ARCH_CACHE_LINE)
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
-enum { MAX_SIDES = 12, MAX_TARGETS = 20, MAX_HEADLINES = 5 };
+enum { MAX_SIDES = 12, MAX_TARGETS = 24, MAX_HEADLINES = 5 };
 
-/* Whose code a side runs. LIB_PRELOAD makes glibc's calls with lull's drop-in preloaded. */
+/* Whose code a side runs. The last two make glibc's calls with one of lull's drop-ins preloaded. */
 enum library {
     LIB_NONE,
     LIB_GLIBC,
@@ -33,7 +33,8 @@ enum library {
     LIB_URCU_BP,
     LIB_URCU_QSBR,
     LIB_LULL,
-    LIB_PRELOAD
+    LIB_PRELOAD,
+    LIB_PRELOAD_ALL
 };
 
 enum metric {

@@ -39,7 +39,7 @@ int lull_impl_auto_event_wait(lull_auto_event *event, lull_time deadline)
 
 void lull_impl_auto_event_set(lull_auto_event *event)
 {
-    lull_waitq *queue = lull_waitq_lock(lull_waitq_key_of(event, LULL_KEY_OBJECT));
+    lull_waitq *queue = lull_waitq_lock_object(event);
     lull_waiter *oldest = lull_waitq_remove_first(queue);
     /* Release: pairs with lull_auto_event_wait_try. An exchange, so as to carry on what a set that it merges
      * with released. */
@@ -48,5 +48,5 @@ void lull_impl_auto_event_set(lull_auto_event *event)
                                oldest != NULL ? LULL_IMPL_EVENT_CLEAR : LULL_IMPL_EVENT_SET,
                                LULL_ORDER_RELEASE);
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(oldest, LULL_TOKEN_OWNER);
+    lull_unpark_all(oldest, LULL_TOKEN_OWNER);
 }

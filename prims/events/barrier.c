@@ -6,7 +6,7 @@
 #include "barrier.h"
 
 #include "../../kernel_if/report.h"
-#include "../park/crowd.h"
+#include "../park/crowd_pool.h"
 #include "gathering.h"
 
 /* An arrival's results besides ETIMEDOUT and EBUSY. */
@@ -55,7 +55,7 @@ static int arrive(lull_barrier *barrier, const lull_time *deadline, const char *
     lull_crowd_arrival arrival;
     while ((arrival = lull_crowd_arrive(crowd_name(barrier), barrier->impl_parties - 1, deadline != NULL,
                                         &place)) == LULL_CROWD_MISSING) {
-        lull_waitq *queue = lull_gathering_lock(barrier);
+        lull_waitq *queue = lull_waitq_lock_object(barrier);
         if (queue->first != NULL || !lull_crowd_borrow(queue, crowd_name(barrier)))
             return arrive_in_queue(barrier, queue, deadline);
         lull_waitq_unlock(queue);
@@ -66,7 +66,7 @@ static int arrive(lull_barrier *barrier, const lull_time *deadline, const char *
     }
     if (deadline == NULL)
         return EBUSY;
-    return lull_crowd_await(place, barrier, lull_deadline_at(*deadline), true) || !lull_crowd_leave(place)
+    return lull_crowd_await(place, barrier, lull_deadline_at(*deadline), true) != LULL_CROWD_TIMED_OUT || !lull_crowd_leave(place)
                ? CAME_EARLY
                : ETIMEDOUT;
 }

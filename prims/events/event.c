@@ -7,7 +7,7 @@
 
 void lull_impl_event_set(lull_event *event)
 {
-    lull_waitq *queue = lull_gathering_lock(event);
+    lull_waitq *queue = lull_waitq_lock_object(event);
     /* Release: pairs with lull_event_is_set and lull_gathering_mark_event. An exchange, so as to carry on
      * what earlier sets released. */
     (void)lull_arch_swap32(&event->impl_state, LULL_IMPL_EVENT_SET, LULL_ORDER_RELEASE);
@@ -20,7 +20,7 @@ int lull_impl_event_wait(lull_event *event, lull_time deadline)
 {
     int result = EAGAIN;
     while (result == EAGAIN) {
-        lull_waitq *queue = lull_gathering_lock(event);
+        lull_waitq *queue = lull_waitq_lock_object(event);
         if (!lull_gathering_mark_event(event)) {
             lull_waitq_unlock(queue);
             return 0;

@@ -2,7 +2,7 @@
  * others. Waiters join and leave a crowd, and its round ends, only under the queue's lock. */
 #include "gathering.h"
 
-#include "../park/crowd.h"
+#include "../park/crowd_pool.h"
 
 enum { TOKEN_RECALLED = LULL_TOKEN_WOKEN + 1 };
 
@@ -27,7 +27,7 @@ int lull_gathering_wait_in_queue(lull_waitq *queue, void *object, lull_deadline 
     lull_spinner_end(&spinner, token != LULL_TOKEN_NONE);
     if (token == LULL_TOKEN_NONE &&
         lull_waitq_lock_if_queued(&waiter, lull_waitq_key_of(object, LULL_KEY_OBJECT)) == NULL)
-        token = lull_park_now(&waiter.parker, LULL_NO_DEADLINE);
+        token = lull_park_for_token(&waiter.parker);
     if (token != LULL_TOKEN_NONE)
         return token == TOKEN_RECALLED ? EAGAIN : 0;
     lull_waitq_remove(queue, &waiter);
@@ -43,9 +43,9 @@ int lull_gathering_wait(lull_waitq *queue, void *object, lull_deadline deadline,
             return lull_gathering_wait_in_queue(queue, object, deadline, on_timeout);
     } while (lull_crowd_arrive(object, UINT32_MAX, true, &place) == LULL_CROWD_MISSING);
     lull_waitq_unlock(queue);
-    if (lull_crowd_await(place, object, deadline, false))
+    if (lull_crowd_await(place, object, deadline, false) != LULL_CROWD_TIMED_OUT)
         return 0;
-    (void)lull_gathering_lock(object);
+    (void)lull_waitq_lock_object(object);
     if (lull_crowd_leave(place))
         return time_out(queue, object, on_timeout);
     lull_waitq_unlock(queue);
@@ -60,12 +60,12 @@ void lull_gathering_release(lull_waitq *queue, const void *object)
     lull_waitq_unlock(queue);
     if (has_crowd)
         lull_crowd_release(place);
-    lull_waitq_unpark_all(queued, LULL_TOKEN_WOKEN);
+    lull_unpark_all(queued, LULL_TOKEN_WOKEN);
 }
 
 void lull_gathering_recall(lull_waitq *queue)
 {
     lull_waiter *queued = lull_waitq_remove_all(queue);
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(queued, TOKEN_RECALLED);
+    lull_unpark_all(queued, TOKEN_RECALLED);
 }

@@ -9,11 +9,6 @@
 /* Runs under the queue's lock for a waiter that has timed out, while the object is still alive. */
 typedef void lull_gathering_timeout(void *object);
 
-static inline lull_waitq *lull_gathering_lock(const void *object)
-{
-    return lull_waitq_lock(lull_waitq_key_of(object, LULL_KEY_OBJECT));
-}
-
 /* Joins the waiters, unlocks the queue and waits. Returns 0, acquiring from the release; ETIMEDOUT; or EAGAIN
  * after lull_gathering_recall. `on_timeout` may be null. */
 int lull_gathering_wait(lull_waitq *queue, void *object, lull_deadline deadline,

@@ -61,7 +61,7 @@ static bool arrive_quietly(lull_latch *latch, bool may_stay_shut)
 
 static bool arrive_without_waiting(lull_latch *latch, unsigned visit)
 {
-    lull_waitq *queue = lull_gathering_lock(latch);
+    lull_waitq *queue = lull_waitq_lock_object(latch);
     bool open = visit_queue(latch, queue, 1, visit);
     if (!open)
         lull_waitq_unlock(queue);
@@ -88,7 +88,7 @@ int lull_latch_arrive_timed(lull_latch *latch, lull_time deadline)
 {
     if (arrive_quietly(latch, false))
         return 0;
-    lull_waitq *queue = lull_gathering_lock(latch);
+    lull_waitq *queue = lull_waitq_lock_object(latch);
     return visit_queue(latch, queue, 1, COUNTS | WAITS)
                ? 0
                : lull_gathering_wait(queue, latch, lull_deadline_at(deadline), take_back_arrival);
@@ -96,7 +96,7 @@ int lull_latch_arrive_timed(lull_latch *latch, lull_time deadline)
 
 int lull_impl_latch_wait(lull_latch *latch, lull_time deadline)
 {
-    lull_waitq *queue = lull_gathering_lock(latch);
+    lull_waitq *queue = lull_waitq_lock_object(latch);
     return visit_queue(latch, queue, 0, WAITS)
                ? 0
                : lull_gathering_wait(queue, latch, lull_deadline_at(deadline), NULL);

@@ -23,7 +23,7 @@ static void call(void *run)
 static void let_another_try(void *run)
 {
     lull_once *once = ((struct run *)run)->once;
-    lull_waitq *queue = lull_gathering_lock(&once->impl_done);
+    lull_waitq *queue = lull_waitq_lock_object(&once->impl_done);
     lull_arch_store32(&once->impl_started, 0, LULL_ORDER_RELEASE); /* pairs with the next run's exchange */
     lull_gathering_recall(queue);
 }
@@ -33,7 +33,7 @@ static int await_run(lull_once *once, lull_time deadline)
 {
     if (deadline == LULL_FOREVER && lull_callout_is_open(once))
         lull_report_fatal("lull_once_run", "called from its own function");
-    lull_waitq *queue = lull_gathering_lock(&once->impl_done);
+    lull_waitq *queue = lull_waitq_lock_object(&once->impl_done);
     bool is_started = lull_arch_load32(&once->impl_started, LULL_ORDER_RELAXED) != 0;
     if (is_started && lull_gathering_mark_event(&once->impl_done))
         return lull_gathering_wait_in_queue(queue, &once->impl_done, lull_deadline_at(deadline), NULL);

@@ -30,14 +30,6 @@ void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter)
     lull_waitq_unlock(queue);
 }
 
-bool lull_cond_has_queued_waiters(const lull_cond *cond)
-{
-    lull_waitq *queue = lull_waitq_lock(key_of(cond));
-    bool has_waiters = queue->first != NULL;
-    lull_waitq_unlock(queue);
-    return has_waiters;
-}
-
 static void remove_waiter(lull_cond *cond, lull_waitq *queue, lull_waiter *node)
 {
     lull_waitq_remove(queue, node);
@@ -52,7 +44,7 @@ uint32_t lull_cond_withdraw(lull_cond *cond, lull_cond_waiter *waiter)
     if (!signalled)
         remove_waiter(cond, queue, &waiter->base.node);
     lull_waitq_unlock(queue);
-    return signalled ? lull_park_now(&waiter->base.node.parker, LULL_NO_DEADLINE) : LULL_TOKEN_NONE;
+    return signalled ? lull_park_for_token(&waiter->base.node.parker) : LULL_TOKEN_NONE;
 }
 
 /* Wakes those that a broadcast has left for later: all, or those that went to sleep on this CPU. */
@@ -68,7 +60,7 @@ static void wake_relayed(const lull_cond *cond, bool only_here)
             lull_waitq_move(queue, node, &woken);
     }
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(woken.first, LULL_TOKEN_WOKEN);
+    lull_unpark_all(woken.first, LULL_TOKEN_WOKEN);
 }
 
 void lull_cond_relay(const lull_cond *cond)
@@ -115,9 +107,9 @@ static void wake_foreign(const lull_cond *cond, lull_waiter *sleepers)
     for (int count = 0; count < DIRECT_WAKES && beyond != NULL; count++)
         beyond = beyond->next;
     if (beyond != NULL && as_cond_waiter(sleepers)->may_relay)
-        lull_waitq_unpark_all(choose_relays(cond, sleepers), LULL_TOKEN_RELAY);
+        lull_unpark_all(choose_relays(cond, sleepers), LULL_TOKEN_RELAY);
     else
-        lull_waitq_unpark_all(sleepers, LULL_TOKEN_WOKEN);
+        lull_unpark_all(sleepers, LULL_TOKEN_WOKEN);
 }
 
 /* Waiters that are still spinning go at once, for no system call. Sleepers go to their mutex's queue. */

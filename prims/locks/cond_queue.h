@@ -21,9 +21,6 @@ void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter);
  * token and returns that. `cond` may already have been freed. */
 uint32_t lull_cond_withdraw(lull_cond *cond, lull_cond_waiter *waiter);
 
-/* Asks the queue, and does not touch `cond`. */
-bool lull_cond_has_queued_waiters(const lull_cond *cond);
-
 /* Spins, sleeps, and withdraws at the deadline. Returns the token or LULL_TOKEN_NONE. */
 static inline uint32_t lull_cond_park(lull_cond *cond, lull_cond_waiter *waiter, lull_deadline deadline)
 {

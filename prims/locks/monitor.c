@@ -169,7 +169,7 @@ static bool step_outside(lull_monitor *monitor, waiter *self, lull_deadline dead
     lull_spinner_begin(&spinner, monitor, LULL_WAIT_EVENT, deadline);
     uint32_t token = lull_park(&self->parker, &spinner, deadline);
     if (token == LULL_TOKEN_NONE && !try_claim(self, GAVE_UP))
-        token = lull_park_now(&self->parker, LULL_NO_DEADLINE);
+        token = lull_park_for_token(&self->parker);
     lull_spinner_end(&spinner, token != LULL_TOKEN_NONE);
     if (token != LULL_TOKEN_OWNER)
         lull_mutex_lock(&monitor->impl_mutex);

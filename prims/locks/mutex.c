@@ -105,7 +105,7 @@ void lull_impl_mutex_unlock(lull_mutex *mutex)
     /* Release: pairs with the next owner's claim, or its lull_park. The last touch of the mutex. */
     lull_arch_store32(&mutex->impl_state, state, LULL_ORDER_RELEASE);
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(woken, token);
+    lull_unpark_all(woken, token);
 }
 
 void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list)
@@ -124,5 +124,5 @@ void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list)
     }
     lull_waiter *woken = mark_contended(mutex) ? NULL : choose_waiters(queue);
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(woken, LULL_TOKEN_ON_DUTY);
+    lull_unpark_all(woken, LULL_TOKEN_ON_DUTY);
 }

@@ -66,7 +66,7 @@ static void forget_waiters_of_parent(lull_read_mostly *lock)
     uint32_t generation = lull_fork_generation();
     if (LULL_IMPL_LIKELY(lull_arch_load32(&lock->impl_generation, LULL_ORDER_ACQUIRE) == generation))
         return;
-    lull_waitq *queue = lull_waitq_lock(lull_waitq_key_of(lock, LULL_KEY_OBJECT));
+    lull_waitq *queue = lull_waitq_lock_object(lock);
     if (lull_arch_load32(&lock->impl_generation, LULL_ORDER_RELAXED) != generation && !lock->impl_is_written)
         lull_arch_store64(&lock->impl_gate.impl_state, 0, LULL_ORDER_RELEASE); /* as a write unlock */
     lull_arch_store32(&lock->impl_generation, generation, LULL_ORDER_RELEASE);

@@ -237,7 +237,7 @@ static struct succession plan_succession(lull_rwlock *lock, struct queued queued
 
 static void unlock_and_wake(lull_rwlock *lock, uint64_t hold)
 {
-    lull_waitq *queue = lull_waitq_lock(lull_waitq_key_of(lock, LULL_KEY_OBJECT));
+    lull_waitq *queue = lull_waitq_lock_object(lock);
     struct queued queued = find_queued(lock, queue);
     struct succession succession;
     uint64_t state;
@@ -252,7 +252,7 @@ static void unlock_and_wake(lull_rwlock *lock, uint64_t hold)
     if (succession.next == ONE_WRITER && open_list(lock, queue, LULL_KEY_OBJECT) != NULL)
         woken = lull_waitq_remove_first(queue);
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(woken, succession.handed_over ? LULL_TOKEN_OWNER : LULL_TOKEN_RETRY);
+    lull_unpark_all(woken, succession.handed_over ? LULL_TOKEN_OWNER : LULL_TOKEN_RETRY);
 }
 
 bool lull_impl_rwlock_retake(lull_rwlock *lock, uint64_t hold, uint64_t obstacles)

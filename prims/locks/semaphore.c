@@ -87,7 +87,7 @@ int lull_impl_semaphore_release(lull_semaphore *semaphore, uint32_t units)
         lull_waitq_move(queue, node, lull_contender_of(node)->starving ? &owners : &retriers);
     }
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(owners.first, LULL_TOKEN_OWNER);
-    lull_waitq_unpark_all(retriers.first, LULL_TOKEN_RETRY);
+    lull_unpark_all(owners.first, LULL_TOKEN_OWNER);
+    lull_unpark_all(retriers.first, LULL_TOKEN_RETRY);
     return added ? 0 : EOVERFLOW;
 }

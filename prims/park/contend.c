@@ -67,13 +67,13 @@ static uint32_t withdraw(const struct attempt *attempt, lull_waiter *node)
 {
     lull_waitq *queue = lull_waitq_lock_if_queued(node, attempt->key);
     if (queue == NULL)
-        return lull_park_now(&node->parker, LULL_NO_DEADLINE);
+        return lull_park_for_token(&node->parker);
     open_own_list(attempt, queue);
     lull_waitq_remove(queue, node);
     lull_waiter *freed =
         attempt->rules->after_timeout != NULL ? attempt->rules->after_timeout(attempt->object, queue) : NULL;
     lull_waitq_unlock(queue);
-    lull_waitq_unpark_all(freed, LULL_TOKEN_RETRY);
+    lull_unpark_all(freed, LULL_TOKEN_RETRY);
     return LULL_TOKEN_NONE;
 }
 

@@ -1,4 +1,4 @@
-/* See parker.h for the state word. Every acquire of it pairs with the release in lull_unpark. */
+/* See parker.h for the state word. Every acquire of it pairs with the release in lull_parker_give. */
 #include "parker.h"
 
 #include "this_cpu.h"
@@ -18,14 +18,26 @@ void lull_park_note_cpu(lull_parker *parker)
     lull_arch_store32(&parker->cpu, lull_this_cpu(), LULL_ORDER_RELAXED);
 }
 
-uint32_t lull_park_unwindably(lull_parker *parker, lull_deadline deadline)
+/* An earlier sleep that timed out or was unwound may have left either kind in the word. */
+static uint32_t sleep_as(lull_parker *parker, uint32_t kind, lull_deadline deadline)
 {
-    uint32_t state =
-        lull_arch_cas32(&parker->state, LULL_PARKER_AWAKE, LULL_PARKER_ASLEEP, LULL_ORDER_ACQUIRE);
+    uint32_t state = LULL_PARKER_AWAKE;
+    for (uint32_t seen; state < LULL_TOKEN_WOKEN && state != kind; state = seen == state ? kind : seen)
+        seen = lull_arch_cas32(&parker->state, state, kind, LULL_ORDER_ACQUIRE);
     while (state < LULL_TOKEN_WOKEN) {
-        if (lull_futex_wait(&parker->state, LULL_PARKER_ASLEEP, deadline, LULL_FUTEX_PRIVATE) == ETIMEDOUT)
+        if (lull_futex_wait(&parker->state, kind, deadline, LULL_FUTEX_PRIVATE) == ETIMEDOUT)
             return LULL_TOKEN_NONE;
         state = lull_arch_load32(&parker->state, LULL_ORDER_ACQUIRE);
     }
     return state;
+}
+
+uint32_t lull_park_unwindably(lull_parker *parker, lull_deadline deadline)
+{
+    return sleep_as(parker, LULL_PARKER_ASLEEP, deadline);
+}
+
+uint32_t lull_park_for_a_nap(lull_parker *parker, lull_deadline end)
+{
+    return sleep_as(parker, LULL_PARKER_NAPPING, end);
 }

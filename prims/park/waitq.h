@@ -10,9 +10,8 @@
 #ifndef LULL_PARK_WAITQ_H
 #define LULL_PARK_WAITQ_H
 
-#include "../base/trie.h"
-#include "parker.h"
 #include "table.h"
+#include "waiter.h"
 
 /* A key names one list: it is an object's address plus a kind, which leaves its slot the same. A waker that
  * comes after an address has been reused so cannot take another kind of waiter for its own. LULL_KEY_OBJECT
@@ -26,14 +25,6 @@ typedef enum lull_key_kind {
     LULL_KEY_READERS /* only for an object of 8 bytes or more, and only through lull_waitq_open */
 } lull_key_kind;
 
-/* The first member of each primitive's own waiter. The queue's lock guards all but the parker. */
-typedef struct lull_waiter {
-    lull_trie_node entry; /* its id is the key, or 0 when in no queue */
-    struct lull_waiter *next;
-    struct lull_waiter *previous; /* in the first waiter, the last */
-    lull_parker parker;
-} lull_waiter;
-
 /* A slot of the table. It has one key's list open at a time. */
 typedef struct lull_waitq {
     _Alignas(LULL_ARCH_CACHE_LINE) uint32_t lock;
@@ -46,19 +37,6 @@ typedef struct lull_waitq {
 
 LULL_API lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
 
-/* Waiters that are in no queue, linked through `next`. Zero is empty. */
-typedef struct lull_waiter_list {
-    lull_waiter *first;
-    lull_waiter *last;
-} lull_waiter_list;
-
-static inline void lull_waiter_list_append(lull_waiter_list *list, lull_waiter *waiter)
-{
-    waiter->next = NULL;
-    *(list->last != NULL ? &list->last->next : &list->first) = waiter;
-    list->last = waiter;
-}
-
 static inline lull_waitq_key lull_waitq_key_of(const void *object, lull_key_kind kind)
 {
     return (uintptr_t)object + kind;
@@ -68,13 +46,15 @@ static inline lull_waitq_key lull_waitq_key_of(const void *object, lull_key_kind
 lull_waitq *lull_waitq_lock(lull_waitq_key key);
 void lull_waitq_unlock(lull_waitq *queue);
 
+static inline lull_waitq *lull_waitq_lock_object(const void *object)
+{
+    return lull_waitq_lock(lull_waitq_key_of(object, LULL_KEY_OBJECT));
+}
+
 /* For a waiter that gives up: locks its queue and returns that, with the waiter still in it. Returns null if
  * a waker has removed it, whose token it must then wait for. Not for a waiter that others move between
  * queues. */
 lull_waitq *lull_waitq_lock_if_queued(const lull_waiter *waiter, lull_waitq_key key);
-
-/* Unparks a list of removed waiters, those asleep on this CPU last. */
-void lull_waitq_unpark_all(lull_waiter *list, uint32_t token);
 
 /* The calls below need the lock, and work on the open list. */
 

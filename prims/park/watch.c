@@ -82,7 +82,7 @@ static void withdraw(struct watcher *watcher, lull_waitq_key key)
 {
     lull_waitq *queue = lull_waitq_lock_if_queued(&watcher->node, key);
     if (queue == NULL) {
-        (void)lull_park_now(&watcher->node.parker, LULL_NO_DEADLINE);
+        (void)lull_park_for_token(&watcher->node.parker);
         return;
     }
     delist(queue, watcher, &(lull_waiter_list){0});
@@ -147,7 +147,7 @@ static void wake(const void *object, bool only_first)
     else if (queue->first != NULL)
         (void)delist_if_promising(queue, first_watcher(queue), &woken);
     update_filter_and_unlock(queue);
-    lull_waitq_unpark_all(woken.first, LULL_TOKEN_WOKEN);
+    lull_unpark_all(woken.first, LULL_TOKEN_WOKEN);
 }
 
 void lull_impl_watch_wake_all(const void *object)

@@ -35,6 +35,16 @@ static LULL_IMPL_THREAD_LOCAL struct {
     uint64_t waits;
 } turn;
 
+static bool is_banned(const lull_cpu_notes *notes)
+{
+    return lull_ticks_are_within(lull_hint_get(&notes->ban_ticks), lull_hint_get(&notes->ban_began_at_ticks));
+}
+
+bool lull_yield_is_allowed(void)
+{
+    return lull_spin_in_force() == LULL_SPIN_ADAPTIVE && !is_banned(lull_notes_for_this_cpu());
+}
+
 bool lull_yield_would_help(const void *object, lull_deadline deadline)
 {
     if (lull_spin_in_force() != LULL_SPIN_ADAPTIVE)
@@ -48,16 +58,14 @@ bool lull_yield_would_help(const void *object, lull_deadline deadline)
         lull_hint_set(&notes->shared_at_ticks, lull_arch_ticks());
     lull_hint_set(&notes->last_thread, thread);
     return lull_ticks_are_within(lull_ticks_in(SHARED_FOR_NS), lull_hint_get(&notes->shared_at_ticks)) &&
-           !lull_ticks_are_within(lull_hint_get(&notes->ban_ticks),
-                                  lull_hint_get(&notes->ban_began_at_ticks)) &&
+           !is_banned(notes) &&
            lull_deadline_remaining(deadline) > MIN_TIMEOUT_NS;
 }
 
 static void ban_yields(lull_cpu_notes *notes)
 {
     uint64_t last = lull_hint_get(&notes->ban_ticks);
-    if (lull_ticks_are_within(
-            last, lull_hint_get(&notes->ban_began_at_ticks))) /* another thread has seen the same delay */
+    if (is_banned(notes)) /* another thread has seen the same delay */
         return;
     uint64_t longer = last < lull_ticks_in(MAX_BAN_NS) ? last * BAN_GROWTH : last;
     bool is_repeated = lull_ticks_are_within(2 * last + lull_ticks_in(REPEAT_WITHIN_NS),

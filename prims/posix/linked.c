@@ -3,7 +3,7 @@
  *
  * A static program has no libc functions left to forward to, so process-shared condition variables are served
  * here too. */
-#include "private_cond.h"
+#include "cond_calls.h"
 #include "shared_cond.h"
 
 #include "../../kernel_if/report.h"
@@ -12,7 +12,7 @@
 #pragma weak dlsym
 
 struct __attribute__((may_alias)) shared_layout {
-    lull_posix_cond header;
+    uint64_t header; /* a private one's, as far as `shared` */
     lull_shared_cond cond;
 };
 
@@ -42,8 +42,6 @@ static int wait_until(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t cl
 LULL_API int pthread_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attr)
 {
     *lull_posix_cond_of(cond) = lull_posix_cond_from(attr);
-    if (is_shared(cond))
-        *shared_of(cond) = (lull_shared_cond){0};
     return 0;
 }
 
@@ -59,7 +57,7 @@ LULL_API int pthread_cond_signal(pthread_cond_t *cond)
     if (is_shared(cond))
         lull_shared_cond_signal(shared_of(cond));
     else
-        lull_cond_signal(&lull_posix_cond_of(cond)->cond);
+        lull_private_cond_notify(lull_posix_cond_of(cond), false);
     return 0;
 }
 
@@ -68,7 +66,7 @@ LULL_API int pthread_cond_broadcast(pthread_cond_t *cond)
     if (is_shared(cond))
         lull_shared_cond_broadcast(shared_of(cond));
     else
-        lull_cond_broadcast(&lull_posix_cond_of(cond)->cond);
+        lull_private_cond_notify(lull_posix_cond_of(cond), true);
     return 0;
 }
 

@@ -66,9 +66,13 @@ lull_impl_pthread_cancellable(void (*block)(void *wait), void *wait)
     (void)pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
     block(wait);
     (void)set_type(type, &type);
+}
+
+/* A canceller that saw the window may have yet to send its signal, which would then strike even where
+ * cancellation is disabled. Only glibc's own cancellation points wait for it. */
+static inline void lull_impl_pthread_await_canceller(void)
+{
 #ifdef __GLIBC__
-    /* A canceller that saw the window may have yet to send its signal, which would then strike even where
-     * cancellation is disabled. Only glibc's own cancellation points wait for it. */
     const int saved_errno = errno;
     (void)poll(NULL, 0, 0);
     errno = saved_errno;
@@ -97,13 +101,23 @@ __attribute__((force_align_arg_pointer, unused)) static void lull_impl_pthread_c
 }
 #endif
 
-static inline void lull_impl_pthread_sleep(void (*block)(void *wait), void (*on_cancel)(void *wait),
-                                           void *wait)
+/* `word`, if it is not null, is one that a canceller changes before it sends its signal. */
+static inline void lull_impl_pthread_sleep_watching(void (*block)(void *wait), void (*on_cancel)(void *wait),
+                                                    void *wait, const int *word)
 {
     struct lull_impl_pthread_handler handler = {on_cancel, wait};
     pthread_cleanup_push(lull_impl_pthread_cancelled, &handler);
+    const int before = word != NULL ? __atomic_load_n(word, __ATOMIC_RELAXED) : 0;
     lull_impl_pthread_cancellable(block, wait);
+    if (word == NULL || __atomic_load_n(word, __ATOMIC_RELAXED) != before)
+        lull_impl_pthread_await_canceller();
     pthread_cleanup_pop(0);
+}
+
+static inline void lull_impl_pthread_sleep(void (*block)(void *wait), void (*on_cancel)(void *wait),
+                                           void *wait)
+{
+    lull_impl_pthread_sleep_watching(block, on_cancel, wait, NULL);
 }
 
 static inline const lull_impl_foreign_lock *lull_impl_pthread_calls(void)

@@ -1,73 +1,242 @@
-/* Turns the pthread interface into a foreign wait. The state is in private_cond.h. */
+/* `lock` is a word lock. It is 0 while the object has no users, and otherwise carries the fork generation as
+ * its tag, so a child finds the object free and empty.
+ *
+ * The lock guards a roll of the users. The object has no room for that, so between holds it stays in the
+ * record of one of them, the `keeper`. A user on the roll is one of these:
+ *
+ * - Blocked. A signal takes the oldest, so a later waiter cannot steal it.
+ * - Chosen: signalled while others were still blocked. If it is cancelled it must pass the signal on to them.
+ * - Awaited, or a bystander; see below.
+ *
+ * A waiter takes itself off the roll. But once none is blocked the program may free the object, so whoever
+ * brings that about dismisses the others, who then never touch it again. A waiter's `tie` settles the race:
+ * it changes once, to LEAVING by the waiter or to DISMISSED by the other. A waiter that was already leaving
+ * is counted as awaited, and until none is left, each thread that finds nobody blocked stays as a bystander.
+ *
+ * A signalled waiter gets one token, after the signaller's last touch, and stays until it has come. */
 #include "private_cond.h"
 
-#include "mutex_calls.h"
-#include "stats.h"
+#include "../base/fork.h"
+#include "../park/this_cpu.h"
+#include "../park/waiter.h"
+#include "../park/word_lock.h"
+#include "late_wakes.h"
 
-lull_posix_cond lull_posix_cond_from(const pthread_condattr_t *attributes)
+enum { TIED, LEAVING, DISMISSED };
+enum { TOKEN_FROM_THIS_CPU = LULL_TOKEN_WOKEN + 1 };
+
+struct roll {
+    lull_waiter *blocked;
+    lull_waiter *chosen;     /* empty unless somebody is blocked */
+    lull_waiter *bystanders; /* empty unless somebody is awaited, and the other way round */
+    uint32_t awaited;
+};
+
+/* A bystander uses only `node` and `kept`. */
+struct user {
+    _Alignas(2 * LULL_ARCH_CACHE_LINE) lull_waiter node;
+    uint32_t tie;
+    bool is_signalled; /* the lock guards this and the next two */
+    bool is_awaited;
+    struct roll kept;
+    const void *mutex;
+    lull_private_cond *cond;
+    lull_deadline deadline;
+    lull_nap nap;
+    uint32_t tag;
+    bool may_nap;
+};
+
+static struct user *user_of(lull_waiter *node)
 {
-    clockid_t clock = CLOCK_REALTIME;
-    int sharing = PTHREAD_PROCESS_PRIVATE;
-    if (attributes != NULL) {
-        (void)pthread_condattr_getclock(attributes, &clock);
-        (void)pthread_condattr_getpshared(attributes, &sharing);
+    return (struct user *)node;
+}
+
+static uint32_t current_tag(void)
+{
+    return lull_fork_generation() * LULL_WORD_TAG_STEP;
+}
+
+bool lull_private_cond_is_in_use(const lull_private_cond *cond)
+{
+    return (lull_arch_load32(&cond->lock, LULL_ORDER_ACQUIRE) & ~(uint32_t)LULL_WORD_STATE) == current_tag();
+}
+
+static struct roll lock(lull_private_cond *cond, uint32_t tag, uint32_t guess)
+{
+    if (lull_word_lock(&cond->lock, tag, guess) != tag)
+        return (struct roll){0};
+    struct user *keeper = (struct user *)lull_arch_load64(&cond->keeper, LULL_ORDER_RELAXED);
+    lull_arch_prefetch_write(keeper);
+    return keeper->kept;
+}
+
+static void unlock(lull_private_cond *cond, uint32_t tag, const struct roll *roll)
+{
+    struct user *keeper = user_of(roll->blocked != NULL ? roll->blocked : roll->bystanders);
+    if (keeper != NULL)
+        keeper->kept = *roll;
+    lull_arch_store64(&cond->keeper, (uintptr_t)keeper, LULL_ORDER_RELAXED);
+    lull_word_unlock(&cond->lock, keeper != NULL ? tag : 0);
+}
+
+/* A dismissed waiter that has its token may be gone at once. */
+static void dismiss_all(struct roll *roll, lull_waiter *list)
+{
+    for (lull_waiter *next; list != NULL; list = next) {
+        next = list->next;
+        /* Release: pairs with start_leaving, so that the record outlives what has been done to it. */
+        if (lull_arch_cas32(&user_of(list)->tie, TIED, DISMISSED, LULL_ORDER_RELEASE) != TIED) {
+            user_of(list)->is_awaited = true;
+            roll->awaited++;
+        }
     }
-    /* No clock has an id as high as the limit, so waits fail on it as they would on the true one. */
-    return (lull_posix_cond){.clock = clock < UINT16_MAX ? (uint16_t)clock : UINT16_MAX,
-                             .shared = sharing != PTHREAD_PROCESS_PRIVATE};
 }
 
-int lull_posix_wait_private(pthread_cond_t *cond, const lull_foreign_wait *wait)
+/* Returns false if the waiter has been dismissed. The acquires pair with dismiss_all. */
+static bool start_leaving(struct user *user)
 {
-    return lull_cond_wait_foreign(&lull_posix_cond_of(cond)->cond, wait);
+    return lull_arch_load32(&user->tie, LULL_ORDER_ACQUIRE) == TIED &&
+           lull_arch_cas32(&user->tie, TIED, LEAVING, LULL_ORDER_ACQUIRE) == TIED;
 }
 
-/* Saturates: times before 1970 have passed, and those after 2262 never come, as in the kernel. */
-static int64_t nanoseconds_of(const struct timespec *time)
+__attribute__((noinline)) static void unlock_and_stand_by(lull_private_cond *cond, uint32_t tag,
+                                                          struct roll *roll)
 {
-    if (time->tv_sec < 0)
-        return 0;
-    return time->tv_sec >= INT64_MAX / LULL_NS_PER_SECOND ? INT64_MAX
-                                                          : time->tv_sec * LULL_NS_PER_SECOND + time->tv_nsec;
+    struct user bystander = {0};
+    lull_line_push_back(&roll->bystanders, &bystander.node);
+    unlock(cond, tag, roll);
+    lull_spinner spinner;
+    lull_spinner_begin(&spinner, cond, LULL_WAIT_LOCK, LULL_NO_DEADLINE);
+    (void)lull_park(&bystander.node.parker, &spinner, LULL_NO_DEADLINE);
+    lull_spinner_end(&spinner, true);
 }
 
-/* Negative if there is no such clock. */
-static int64_t time_left(clockid_t clock, int64_t at)
+/* If nobody is blocked, returns only when no waiter will touch the object again. */
+static void unlock_and_settle(lull_private_cond *cond, uint32_t tag, struct roll *roll)
 {
-    struct timespec now;
-    int saved = errno;
-    bool known = clock_gettime(clock, &now) == 0;
-    errno = saved;
-    if (!known)
-        return -1;
-    return at > nanoseconds_of(&now) ? at - nanoseconds_of(&now) : 0;
+    if (roll->blocked == NULL) {
+        dismiss_all(roll, roll->chosen);
+        roll->chosen = NULL;
+    }
+    if (roll->awaited > 0 && roll->blocked == NULL) {
+        unlock_and_stand_by(cond, tag, roll);
+        return;
+    }
+    lull_waiter *free_to_go = NULL;
+    if (roll->awaited == 0) {
+        free_to_go = roll->bystanders;
+        roll->bystanders = NULL;
+    }
+    unlock(cond, tag, roll);
+    lull_unpark_all(free_to_go, LULL_TOKEN_WOKEN);
 }
 
-/* musl accepts clocks that futexes lack. The wait is timed on the monotonic clock, and is spurious if that
- * ran ahead. */
-static int wait_on_other_clock(lull_posix_wait_function *algorithm, pthread_cond_t *cond,
-                               lull_foreign_wait *wait, clockid_t clock)
+/* Returns the oldest blocked waiter, or null. */
+static lull_waiter *choose_one(struct roll *roll)
 {
-    int64_t at = wait->deadline.at;
-    int64_t left = time_left(clock, at);
-    if (left < 0)
-        return EINVAL;
-    wait->deadline = lull_deadline_at(lull_after(left));
-    int result = algorithm(cond, wait);
-    return result == ETIMEDOUT && time_left(clock, at) > 0 ? 0 : result;
+    lull_waiter *node = roll->blocked;
+    if (node != NULL) {
+        user_of(node)->is_signalled = true;
+        lull_line_remove(&roll->blocked, node);
+        lull_line_push_back(&roll->chosen, node);
+    }
+    return node;
 }
 
-int lull_posix_wait(lull_posix_wait_function *algorithm, pthread_cond_t *cond, pthread_mutex_t *mutex,
-                    clockid_t clock, const struct timespec *at)
+/* Returns them as a list. */
+static lull_waiter *choose_all(struct roll *roll)
 {
-    if (at != NULL && (at->tv_nsec < 0 || at->tv_nsec >= LULL_NS_PER_SECOND))
-        return EINVAL;
-    pthread_testcancel();
-    lull_foreign_wait wait = {lull_impl_pthread_calls(), mutex, LULL_NO_DEADLINE, lull_posix_tally()};
-    if (at == NULL)
-        return algorithm(cond, &wait);
-    wait.deadline = (lull_deadline){nanoseconds_of(at),
-                                    clock == CLOCK_REALTIME ? LULL_CLOCK_REALTIME : LULL_CLOCK_MONOTONIC};
-    return lull_posix_is_wait_clock(clock) ? algorithm(cond, &wait)
-                                           : wait_on_other_clock(algorithm, cond, &wait, clock);
+    lull_waiter *list = roll->blocked;
+    roll->blocked = NULL;
+    for (lull_waiter *node = list; node != NULL; node = node->next)
+        user_of(node)->is_signalled = true;
+    dismiss_all(roll, list);
+    return list;
+}
+
+static void deliver(lull_waiter *node, uint32_t token)
+{
+    if (node == NULL)
+        return;
+    if (lull_parker_is_asleep(&node->parker) && lull_parker_cpu(&node->parker) == lull_this_cpu())
+        token = TOKEN_FROM_THIS_CPU;
+    lull_late_unpark(&node->parker, token, user_of(node)->mutex);
+}
+
+void lull_private_cond_notify_slowly(lull_private_cond *cond, bool all)
+{
+    uint32_t tag = current_tag();
+    struct roll roll = lock(cond, tag, tag);
+    lull_waiter *woken = all ? choose_all(&roll) : choose_one(&roll);
+    unlock_and_settle(cond, tag, &roll);
+    if (all)
+        lull_unpark_each(woken, LULL_TOKEN_WOKEN, deliver);
+    else
+        deliver(woken, LULL_TOKEN_WOKEN);
+}
+
+static void enlist(void *arg)
+{
+    struct user *user = arg;
+    struct roll roll = lock(user->cond, user->tag, 0);
+    lull_line_push_back(&roll.blocked, &user->node);
+    unlock(user->cond, user->tag, &roll);
+}
+
+static bool spin(void *arg, lull_spinner *spinner)
+{
+    struct user *user = arg;
+    if (lull_park_spin(&user->node.parker, spinner) != LULL_TOKEN_NONE)
+        return true;
+    lull_park_note_cpu(&user->node.parker);
+    if (user->may_nap && !spinner->expired)
+        user->nap = lull_nap_plan(user->deadline);
+    return false;
+}
+
+static void block(void *arg)
+{
+    struct user *user = arg;
+    lull_nap_and_sleep(&user->nap, &user->node.parker, user->deadline);
+}
+
+/* Returns whether the waiter has been signalled. */
+static bool strike_off(struct user *user, bool gives_up)
+{
+    struct roll roll = lock(user->cond, user->tag, user->tag);
+    bool is_signalled = user->is_signalled;
+    lull_waiter *heir = NULL;
+    if (user->is_awaited) {
+        roll.awaited--;
+    } else {
+        lull_line_remove(is_signalled ? &roll.chosen : &roll.blocked, &user->node);
+        heir = is_signalled && gives_up ? choose_one(&roll) : NULL;
+    }
+    unlock_and_settle(user->cond, user->tag, &roll);
+    deliver(heir, LULL_TOKEN_WOKEN);
+    return is_signalled;
+}
+
+static lull_wait_outcome leave(void *arg, bool gives_up)
+{
+    struct user *user = arg;
+    lull_nap_learn(&user->nap);
+    if (user->tag != current_tag()) /* a signal handler has forked, and the roll is the parent's */
+        return LULL_SIGNALLED;
+    if (start_leaving(user) && !strike_off(user, gives_up))
+        return LULL_UNSIGNALLED;
+    return lull_park_for_token(&user->node.parker) == TOKEN_FROM_THIS_CPU ? LULL_SIGNALLED_FROM_THIS_CPU
+                                                                          : LULL_SIGNALLED;
+}
+
+int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, bool may_nap)
+{
+    static const lull_foreign_steps steps = {enlist, spin, block, leave};
+    struct user user = {.mutex = wait->lock,
+                        .cond = cond,
+                        .deadline = wait->deadline,
+                        .tag = current_tag(),
+                        .may_nap = may_nap};
+    return lull_foreign_wait_run(&steps, &user, cond, wait);
 }

@@ -1,41 +1,43 @@
-/* A process-private pthread_cond_t, served by lull_cond. Only its first 8 bytes are used, which is all that a
- * program built for x86_64's GLIBC_2.2.5 interface is sure to have. Zero bytes mean private, on
- * CLOCK_REALTIME. */
+/* The drop-in's process-private condition variable. It keeps its waiters in the object and on their stacks,
+ * and not in lull's table, so a thread that is stopped at any instruction holds up only this object's users.
+ */
 #ifndef LULL_POSIX_PRIVATE_COND_H
 #define LULL_POSIX_PRIVATE_COND_H
 
-#include "../locks/cond_foreign.h"
+#include "../locks/foreign_wait.h"
 
-#include <pthread.h>
-#include <time.h>
-
-typedef struct __attribute__((may_alias)) lull_posix_cond {
-    lull_cond cond;
+/* Lies over a pthread_cond_t. Zero bytes are ready, on CLOCK_REALTIME, and an idle one is zero again but for
+ * its clock. The gaps are where libc counts its own waiters, so they show whether libc has used the object. */
+typedef struct __attribute__((may_alias)) lull_private_cond {
+    uint32_t first_gap;
     uint16_t clock;  /* constant after init, as is the next */
     uint16_t shared; /* never set in a private one */
-} lull_posix_cond;
+    uint64_t keeper;
+    uint32_t second_gap[7];
+    uint32_t lock;
+} lull_private_cond;
 
-_Static_assert(sizeof(lull_posix_cond) == 8 && CLOCK_REALTIME == 0, "the layout above");
+/* Results as for lull_foreign_wait_run. With `may_nap` a signaller may put its wake call off; see
+ * late_wakes.h. */
+int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, bool may_nap);
 
-static inline lull_posix_cond *lull_posix_cond_of(pthread_cond_t *cond)
+void lull_private_cond_notify_slowly(lull_private_cond *cond, bool all);
+
+/* The acquire pairs with the unlock that is a waiter's last touch. */
+static inline bool lull_private_cond_is_idle(const lull_private_cond *cond)
 {
-    return (lull_posix_cond *)cond;
+    return lull_arch_load32(&cond->lock, LULL_ORDER_ACQUIRE) == 0;
 }
 
-/* Reads the attributes, which may be null, through libc. */
-lull_posix_cond lull_posix_cond_from(const pthread_condattr_t *attributes);
-
-typedef int lull_posix_wait_function(pthread_cond_t *cond, const lull_foreign_wait *wait);
-lull_posix_wait_function lull_posix_wait_private;
-
-/* Everything about a wait but its algorithm: validation, clocks, cancellation on entry and statistics. `at`
- * may be null. */
-int lull_posix_wait(lull_posix_wait_function *algorithm, pthread_cond_t *cond, pthread_mutex_t *mutex,
-                    clockid_t clock, const struct timespec *at);
-
-static inline bool lull_posix_is_wait_clock(clockid_t clock)
+/* Signals the oldest waiter, or all. If that leaves none blocked, no waiter touches the object after this has
+ * returned or has woken one. */
+static inline void lull_private_cond_notify(lull_private_cond *cond, bool all)
 {
-    return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC;
+    if (!lull_private_cond_is_idle(cond))
+        lull_private_cond_notify_slowly(cond, all);
 }
+
+/* Whether the lock word says that threads of this process are using it. Acquires as the above does. */
+bool lull_private_cond_is_in_use(const lull_private_cond *cond);
 
 #endif

@@ -5,17 +5,15 @@
  * A waiter that gives up hands back its ticket if it is the newest. It cannot leave a hole, so otherwise it
  * releases the older ones with its own, spuriously. No ticket is thus left to absorb a signal.
  *
- * `users` counts, in steps of USER, the threads that may still touch the object. DESTROYING means that a
- * thread may be asleep on that word.
+ * `users` is users.h's.
  *
  * Each release of `tickets` pairs with the acquire in blocked_span, so that a thread that sees the change
  * sees its maker among the users. */
 #include "shared_cond.h"
 
-#include "../../kernel_if/futex.h"
-#include "../park/spinner.h"
+#include "users.h"
 
-enum { DESTROYING = 1, USER = 2, CHANNELS = 32, HALF_BITS = 32 };
+enum { CHANNELS = 32, HALF_BITS = 32 };
 
 struct state {
     lull_shared_cond *cond;
@@ -58,18 +56,6 @@ static uint32_t channel_of(uint32_t ticket)
     return UINT32_C(1) << ticket % CHANNELS;
 }
 
-static void enter(lull_shared_cond *cond)
-{
-    (void)lull_arch_add32(&cond->users, USER, LULL_ORDER_RELAXED);
-}
-
-static void leave(lull_shared_cond *cond)
-{
-    /* Release: pairs with lull_shared_cond_destroy. The last touch. */
-    if (lull_arch_add32(&cond->users, (uint32_t)-USER, LULL_ORDER_RELEASE) == (USER | DESTROYING))
-        lull_futex_wake(&cond->users, LULL_FUTEX_ALL, LULL_FUTEX_SHARED);
-}
-
 /* Releases and wakes the oldest `count` tickets. Fails if the span is out of date. */
 static bool release(lull_shared_cond *cond, struct span span, uint32_t count)
 {
@@ -88,10 +74,10 @@ static void notify(lull_shared_cond *cond, bool all)
     struct span span = blocked_span(cond);
     if (span.count == 0)
         return;
-    enter(cond);
+    lull_users_enter(&cond->users);
     while (span.count > 0 && !release(cond, span, all ? span.count : 1))
         span = blocked_span(cond);
-    leave(cond);
+    lull_users_leave(&cond->users, LULL_FUTEX_SHARED);
 }
 
 void lull_shared_cond_signal(lull_shared_cond *cond)
@@ -117,21 +103,24 @@ static bool withdraw(const struct state *state)
     return false;
 }
 
-static void abandon(const struct state *state)
+static void enlist(void *arg)
 {
-    if (!withdraw(state))
-        lull_shared_cond_signal(state->cond);
-    leave(state->cond);
+    struct state *state = arg;
+    lull_users_enter(&state->cond->users);
+    struct span before = unpack(lull_arch_add64(&state->cond->tickets, 1, LULL_ORDER_RELEASE));
+    state->ticket = before.first + before.count;
 }
 
-static void on_cancel(void *arg)
+static bool spin(void *arg, lull_spinner *spinner)
 {
     const struct state *state = arg;
-    abandon(state);
-    (void)state->wait->calls->lock(state->wait->lock);
+    bool signalled = false;
+    while (!signalled && lull_spinner_again(spinner))
+        signalled = !span_has(blocked_span(state->cond), state->ticket);
+    return signalled;
 }
 
-/* Reads no clock, which is not safe to unwind from. Each ring releases an older ticket, so the loop ends. */
+/* Each ring releases an older ticket, so the loop ends. */
 static void block(void *arg)
 {
     const struct state *state = arg;
@@ -144,39 +133,24 @@ static void block(void *arg)
     }
 }
 
+static lull_wait_outcome leave(void *arg, bool gives_up)
+{
+    const struct state *state = arg;
+    bool signalled = !withdraw(state);
+    if (signalled && gives_up)
+        lull_shared_cond_signal(state->cond);
+    lull_users_leave(&state->cond->users, LULL_FUTEX_SHARED);
+    return signalled ? LULL_SIGNALLED : LULL_UNSIGNALLED;
+}
+
 int lull_shared_cond_wait(lull_shared_cond *cond, const lull_foreign_wait *wait)
 {
-    LULL_TALLY(wait, served);
-    enter(cond);
-    struct span before = unpack(lull_arch_add64(&cond->tickets, 1, LULL_ORDER_RELEASE));
-    struct state state = {cond, wait, before.first + before.count};
-    int error = wait->calls->unlock(wait->lock);
-    if (error != 0) {
-        abandon(&state);
-        return error;
-    }
-
-    lull_spinner spinner;
-    lull_spinner_begin(&spinner, cond, LULL_WAIT_EVENT, wait->deadline);
-    bool signalled = false;
-    while (!signalled && lull_spinner_again(&spinner))
-        signalled = !span_has(blocked_span(cond), state.ticket);
-    lull_foreign_sleep(wait, &spinner, signalled, block, on_cancel, &state);
-    signalled = signalled || !withdraw(&state);
-    leave(cond);
-    lull_spinner_end(&spinner, signalled);
-
-    error = lull_foreign_relock(wait);
-    return error != 0 || signalled ? error : ETIMEDOUT;
+    static const lull_foreign_steps steps = {enlist, spin, block, leave};
+    return lull_foreign_wait_run(&steps, &(struct state){cond, wait, 0}, cond, wait);
 }
 
 void lull_shared_cond_destroy(lull_shared_cond *cond)
 {
-    if (blocked_span(cond).count > 0)
-        return;
-    /* The acquires pair with leave. */
-    for (uint32_t users; (users = lull_arch_load32(&cond->users, LULL_ORDER_ACQUIRE)) >= USER;) {
-        if (lull_arch_cas32(&cond->users, users, users | DESTROYING, LULL_ORDER_RELAXED) == users)
-            (void)lull_futex_wait(&cond->users, users | DESTROYING, LULL_NO_DEADLINE, LULL_FUTEX_SHARED);
-    }
+    if (blocked_span(cond).count == 0)
+        lull_users_await_none(&cond->users, LULL_FUTEX_SHARED);
 }

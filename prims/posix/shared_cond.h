@@ -2,7 +2,7 @@
 #ifndef LULL_POSIX_SHARED_COND_H
 #define LULL_POSIX_SHARED_COND_H
 
-#include "../locks/cond_foreign.h"
+#include "../locks/foreign_wait.h"
 
 /* Zero bytes are ready. Every process that uses one must agree on this layout, so it cannot change. */
 typedef struct lull_shared_cond {
@@ -11,7 +11,7 @@ typedef struct lull_shared_cond {
     uint32_t users;
 } lull_shared_cond;
 
-/* Results as for lull_cond_wait_foreign. */
+/* Results as for lull_foreign_wait_run. */
 int lull_shared_cond_wait(lull_shared_cond *cond, const lull_foreign_wait *wait);
 void lull_shared_cond_signal(lull_shared_cond *cond);
 void lull_shared_cond_broadcast(lull_shared_cond *cond);

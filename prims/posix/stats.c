@@ -19,26 +19,39 @@
 enum { LOWEST_COPY = 100 }; /* clear of the numbers that shells and daemons assign */
 
 static uint32_t counting;
-static lull_wait_tally tally;
-static uint64_t forwarded;
+static struct counts {
+    lull_wait_tally tallies[LULL_POSIX_KINDS];
+    uint64_t forwarded[LULL_POSIX_KINDS];
+    uint64_t late_wakes;
+} counts;
 static int copy = -1;
 static struct stat original;
 
-lull_wait_tally *lull_posix_tally(void)
+static bool is_counting(void)
 {
-    return lull_arch_load32(&counting, LULL_ORDER_RELAXED) ? &tally : NULL;
+    return lull_arch_load32(&counting, LULL_ORDER_RELAXED);
 }
 
-void lull_posix_count_forwarded(void)
+lull_wait_tally *lull_posix_tally(lull_posix_kind kind)
 {
-    if (lull_posix_tally() != NULL)
-        (void)lull_arch_add64(&forwarded, 1, LULL_ORDER_RELAXED);
+    return is_counting() ? &counts.tallies[kind] : NULL;
+}
+
+void lull_posix_count_forwarded(lull_posix_kind kind)
+{
+    if (is_counting())
+        (void)lull_arch_add64(&counts.forwarded[kind], 1, LULL_ORDER_RELAXED);
+}
+
+void lull_posix_count_late_wakes(uint32_t count)
+{
+    if (is_counting())
+        (void)lull_arch_add64(&counts.late_wakes, count, LULL_ORDER_RELAXED);
 }
 
 static void reset_counts(void)
 {
-    tally = (lull_wait_tally){0};
-    forwarded = 0;
+    counts = (struct counts){0};
 }
 
 __attribute__((constructor(101))) static void read_stats_variable(void)
@@ -64,16 +77,35 @@ static bool is_original(int descriptor)
     return fstat(descriptor, &now) == 0 && now.st_dev == original.st_dev && now.st_ino == original.st_ino;
 }
 
+static uint64_t value_of(const uint64_t *counter)
+{
+    return lull_arch_load64(counter, LULL_ORDER_RELAXED);
+}
+
+/* `forwarded` describes the waits that are left to libc, and is null if none can be. */
+static void print_kind(int descriptor, lull_posix_kind kind, const char *label, const char *forwarded)
+{
+    char tail[80] = "";
+    if (forwarded != NULL)
+        (void)snprintf(tail, sizeof tail, "; %" PRIu64 " %s waits left to libc", value_of(&counts.forwarded[kind]), forwarded);
+    const lull_wait_tally *tally = &counts.tallies[kind];
+    (void)dprintf(descriptor,
+                  "lull: pid %d: %s%" PRIu64 " waits served, %" PRIu64 " ended while spinning, %" PRIu64 " slept%s\n",
+                  getpid(), label, value_of(&tally->served), value_of(&tally->spun), value_of(&tally->slept), tail);
+}
+
 __attribute__((destructor(101))) static void print_counts(void)
 {
-    int descriptor = lull_posix_tally() != NULL && is_original(copy) ? copy : STDERR_FILENO;
-    if (lull_posix_tally() == NULL || !is_original(descriptor))
+    int descriptor = is_counting() && is_original(copy) ? copy : STDERR_FILENO;
+    if (!is_counting() || !is_original(descriptor))
         return;
-    (void)dprintf(descriptor,
-                  "lull: pid %d: %" PRIu64 " waits served, %" PRIu64 " ended while spinning, %" PRIu64
-                  " slept; %" PRIu64 " process-shared waits left to libc\n",
-                  getpid(), lull_arch_load64(&tally.served, LULL_ORDER_RELAXED),
-                  lull_arch_load64(&tally.spun, LULL_ORDER_RELAXED),
-                  lull_arch_load64(&tally.slept, LULL_ORDER_RELAXED),
-                  lull_arch_load64(&forwarded, LULL_ORDER_RELAXED));
+    print_kind(descriptor, LULL_POSIX_COND, "", "process-shared");
+    if (!lull_posix_replaces_all())
+        return;
+    (void)dprintf(descriptor, "lull: pid %d: condvar signals: %" PRIu64 " wake calls put off until an unlock\n", getpid(),
+                  value_of(&counts.late_wakes));
+    print_kind(descriptor, LULL_POSIX_MUTEX, "mutexes: ", "robust or priority");
+    print_kind(descriptor, LULL_POSIX_RWLOCK, "rwlocks: ", NULL);
+    print_kind(descriptor, LULL_POSIX_SEMAPHORE, "semaphores: ", NULL);
+    print_kind(descriptor, LULL_POSIX_BARRIER, "barriers: ", "process-shared");
 }

@@ -32,7 +32,7 @@ static void inherit(lull_rcu_state *state)
 lull_waitq *lull_rcu_lock_state(lull_rcu_state *state)
 {
     uint32_t generation = lull_fork_generation();
-    lull_waitq *queue = lull_waitq_lock(lull_waitq_key_of(&state->ready, LULL_KEY_OBJECT));
+    lull_waitq *queue = lull_waitq_lock_object(&state->ready);
     if (lull_arch_load32(&state->generation, LULL_ORDER_RELAXED) != generation) {
         inherit(state);
         lull_arch_store32(&state->generation, generation, LULL_ORDER_RELEASE); /* pairs with lull_rcu_adopt */

@@ -147,7 +147,7 @@ static void settle_fork(void)
 
 static lull_waitq *lock_registry(void)
 {
-    lull_waitq *lock = lull_waitq_lock(lull_waitq_key_of(registry, LULL_KEY_OBJECT));
+    lull_waitq *lock = lull_waitq_lock_object(registry);
     settle_fork();
     return lock;
 }

@@ -1,6 +1,6 @@
 #include "colliding.h"
 
-#include "../../prims/park/crowd.h"
+#include "../../prims/park/crowd_pool.h"
 #include "../../prims/park/watch.h"
 
 enum { BLOCKS = 1 << 20 };
@@ -29,7 +29,7 @@ void find_colliding(enum likeness likeness, void **objects, size_t count)
 
 bool occupy_crowd(const void *object)
 {
-    lull_waitq *queue = lull_waitq_lock(lull_waitq_key_of(object, LULL_KEY_OBJECT));
+    lull_waitq *queue = lull_waitq_lock_object(object);
     bool has_crowd = lull_crowd_borrow(queue, object);
     lull_waitq_unlock(queue);
     return has_crowd &&

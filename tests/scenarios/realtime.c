@@ -46,7 +46,7 @@ SCENARIO(realtime, every_waiter_lets_an_ordinary_thread_release_it)
 static void lock_queue_in_realtime(void *object)
 {
     CHECK(become(SCHED_FIFO));
-    lull_waitq_unlock(lull_waitq_lock(lull_waitq_key_of(object, LULL_KEY_OBJECT)));
+    lull_waitq_unlock(lull_waitq_lock_object(object));
 }
 
 SCENARIO(realtime, the_internal_lock_ends_in_a_futex)
@@ -54,7 +54,7 @@ SCENARIO(realtime, the_internal_lock_ends_in_a_futex)
     static lull_mutex object;
     if (!may_be_realtime())
         return;
-    lull_waitq *queue = lull_waitq_lock(lull_waitq_key_of(&object, LULL_KEY_OBJECT));
+    lull_waitq *queue = lull_waitq_lock_object(&object);
     struct thread *contender = START(lock_queue_in_realtime, &object);
     CHECK(thread_await_sleep(contender) == &queue->lock);
     lull_waitq_unlock(queue);

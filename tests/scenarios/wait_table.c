@@ -1,5 +1,5 @@
 /* Objects that share a slot of the wait table or a set of crowds, and objects with many sleepers. */
-#include "../../prims/park/crowd.h"
+#include "../../prims/park/crowd_pool.h"
 #include "../../prims/park/watch.h"
 #include "../common/colliding.h"
 #include "all.h"

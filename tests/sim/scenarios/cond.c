@@ -144,7 +144,7 @@ static void enter_first(void *unused)
 static void finish_waiting(void *arg)
 {
     lull_cond_waiter *waiter = arg;
-    lull_mutex_resume(&mutex, lull_park_now(&waiter->base.node.parker, LULL_NO_DEADLINE));
+    lull_mutex_resume(&mutex, lull_park_for_token(&waiter->base.node.parker));
     woken++;
     lull_mutex_unlock(&mutex);
 }

@@ -1,5 +1,5 @@
 /* Objects that share a slot of the wait table, a bit of its filter, or a set of crowds. */
-#include "../../../prims/park/crowd.h"
+#include "../../../prims/park/crowd_pool.h"
 #include "../../common/colliding.h"
 #include "../sim.h"
 

@@ -1,0 +1,143 @@
+/* pthread_mutex_t. A mutex that looks free goes straight to libc's lock, which unlike its try needs no atomic
+ * instruction in a process with one thread. Robust and priority mutexes always do. The unlock is here to make
+ * the wake calls that a signal has put off. */
+#include "mutex.h"
+
+#include "../late_wakes.h"
+#include "../mutex_calls.h"
+#include "front.h"
+
+typedef int mutex_function(pthread_mutex_t *mutex);
+
+#ifdef __GLIBC__
+/* Until the constructor has looked them up, these two are reached by older names that the linker has bound.
+ * They cannot look themselves up, because dlsym may allocate, and an allocator locks mutexes. */
+mutex_function lull_early_lock, lull_early_unlock;
+__asm__(".symver lull_early_lock, __pthread_mutex_lock@" LULL_GLIBC_FIRST "\n"
+        ".symver lull_early_unlock, __pthread_mutex_unlock@" LULL_GLIBC_FIRST);
+#define EARLY(function) (lull_any_function *)(function)
+
+static mutex_function *address_of(lull_libc_function *function)
+{
+    return (mutex_function *)__atomic_load_n(&function->address, __ATOMIC_RELAXED);
+}
+
+static bool looks_free(pthread_mutex_t *mutex)
+{
+    return __atomic_load_n(&mutex->__data.__lock, __ATOMIC_RELAXED) == 0;
+}
+#else /* musl's dlsym does not allocate, and its lock is the second word */
+#define EARLY(function) NULL
+
+static mutex_function *address_of(lull_libc_function *function)
+{
+    return (mutex_function *)lull_libc_address(function);
+}
+
+static bool looks_free(pthread_mutex_t *mutex)
+{
+    return __atomic_load_n((int *)mutex + 1, __ATOMIC_RELAXED) == 0;
+}
+#endif
+
+static lull_libc_function libc_lock LULL_LIBC_SECTION = {EARLY(lull_early_lock), "pthread_mutex_lock", NULL};
+static lull_libc_function libc_unlock LULL_LIBC_SECTION = {EARLY(lull_early_unlock), "pthread_mutex_unlock", NULL};
+
+static int try_once(void *mutex)
+{
+    bool may_be_own = (lull_impl_pthread_traits(mutex) & LULL_IMPL_LOCK_MAY_PASS) == 0;
+    return may_be_own || looks_free(mutex) ? pthread_mutex_trylock(mutex) : EBUSY;
+}
+
+static int forward(void *arg)
+{
+    const lull_front_call *call = arg;
+#ifdef __GLIBC__
+    if (call->form == LULL_FRONT_CLOCKED)
+        return IN_LIBC(pthread_mutex_clocklock)(call->object, call->clock, call->at);
+#endif
+    return call->form == LULL_FRONT_TIMED ? IN_LIBC(pthread_mutex_timedlock)(call->object, call->at)
+                                          : address_of(&libc_lock)(call->object);
+}
+
+static int lock_slowly(lull_front_call *call)
+{
+    static const lull_front front = {try_once, forward, LULL_POSIX_MUTEX};
+    if (lull_late_wakes_are_owed())
+        lull_late_wakes_audit(call->object);
+    if ((lull_impl_pthread_traits(call->object) & LULL_IMPL_LOCK_MAY_POLL) == 0) {
+        if (!looks_free(call->object))
+            lull_posix_count_forwarded(LULL_POSIX_MUTEX);
+        return forward(call);
+    }
+    int result = lull_front_run(&front, call);
+    if (result == 0)
+        lull_late_wakes_note_held(call->object);
+    return result;
+}
+
+__attribute__((noinline)) static int lock_slowly_untimed(pthread_mutex_t *mutex)
+{
+    return lock_slowly(UNTIMED_CALL(mutex));
+}
+
+LULL_ARCH_INLINE int lock(pthread_mutex_t *mutex)
+{
+    if (lull_late_wakes_are_owed() || LULL_IMPL_UNLIKELY(!looks_free(mutex)))
+        return lock_slowly_untimed(mutex);
+    lull_late_wakes_note_held(mutex);
+    return address_of(&libc_lock)(mutex);
+}
+
+__attribute__((noinline)) static int unlock_and_wake(pthread_mutex_t *mutex)
+{
+    int result = address_of(&libc_unlock)(mutex);
+    lull_posix_count_late_wakes(lull_thread_late_wakes.count);
+    lull_late_wakes_pay();
+    return result;
+}
+
+LULL_ARCH_INLINE int unlock(pthread_mutex_t *mutex)
+{
+    lull_late_wakes_note_held(NULL);
+    return lull_late_wakes_are_owed() ? unlock_and_wake(mutex) : address_of(&libc_unlock)(mutex);
+}
+
+int lull_front_mutex_lock(pthread_mutex_t *mutex)
+{
+    return lock(mutex);
+}
+
+int lull_front_mutex_lock_timed(pthread_mutex_t *mutex, const struct timespec *at)
+{
+    return lock_slowly(TIMED_CALL(mutex, at));
+}
+
+int lull_front_mutex_unlock(pthread_mutex_t *mutex)
+{
+    return unlock(mutex);
+}
+
+LULL_API int pthread_mutex_lock(pthread_mutex_t *mutex)
+{
+    return lock(mutex);
+}
+
+LULL_API int pthread_mutex_unlock(pthread_mutex_t *mutex)
+{
+    return unlock(mutex);
+}
+
+LULL_API int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *abstime)
+{
+    return lull_front_mutex_lock_timed(mutex, abstime);
+}
+ALSO_AT(pthread_mutex_timedlock, LULL_GLIBC_FIRST);
+
+#ifdef __GLIBC__
+LULL_API int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clockid, const struct timespec *abstime)
+{
+    return lock_slowly(CLOCKED_CALL(mutex, clockid, abstime));
+}
+ALSO_AT(pthread_mutex_clocklock, "GLIBC_2.30");
+#endif

@@ -1,0 +1,79 @@
+/* Turns the pthread interface into a foreign wait. The state is in private_cond.h. */
+#include "cond_calls.h"
+
+#include "cancel_word.h"
+#include "mutex_calls.h"
+#include "stats.h"
+
+lull_private_cond lull_posix_cond_from(const pthread_condattr_t *attributes)
+{
+    clockid_t clock = CLOCK_REALTIME;
+    int sharing = PTHREAD_PROCESS_PRIVATE;
+    if (attributes != NULL) {
+        (void)pthread_condattr_getclock(attributes, &clock);
+        (void)pthread_condattr_getpshared(attributes, &sharing);
+    }
+    /* No clock has an id as high as the limit, so waits fail on it as they would on the true one. */
+    return (lull_private_cond){.clock = clock < UINT16_MAX ? (uint16_t)clock : UINT16_MAX,
+                             .shared = sharing != PTHREAD_PROCESS_PRIVATE};
+}
+
+int lull_posix_wait_private(pthread_cond_t *cond, const lull_foreign_wait *wait)
+{
+    return lull_private_cond_wait(lull_posix_cond_of(cond), wait,
+                                  lull_posix_replaces_all() && (lull_impl_pthread_traits(wait->lock) & LULL_IMPL_LOCK_MAY_PASS));
+}
+
+/* A lock call that is lull's own polls by itself. */
+static unsigned traits_of(void *mutex)
+{
+    return lull_posix_replaces_all() ? 0 : lull_impl_pthread_traits(mutex);
+}
+
+static void sleep_cancellably(void (*block)(void *wait), void (*on_cancel)(void *wait), void *wait)
+{
+    lull_impl_pthread_sleep_watching(block, on_cancel, wait, lull_posix_cancel_word());
+}
+
+static const lull_impl_foreign_lock calls = {lull_impl_pthread_unlock, lull_impl_pthread_lock,
+                                             lull_impl_pthread_try_lock, traits_of, sleep_cancellably};
+
+/* Negative if there is no such clock. */
+static int64_t time_left(clockid_t clock, int64_t at)
+{
+    struct timespec now;
+    int saved = errno;
+    bool known = clock_gettime(clock, &now) == 0;
+    errno = saved;
+    if (!known)
+        return -1;
+    return at > lull_posix_nanoseconds(&now) ? at - lull_posix_nanoseconds(&now) : 0;
+}
+
+/* musl accepts clocks that futexes lack. The wait is timed on the monotonic clock, and is spurious if that
+ * ran ahead. */
+static int wait_on_other_clock(lull_posix_wait_function *algorithm, pthread_cond_t *cond,
+                               lull_foreign_wait *wait, clockid_t clock)
+{
+    int64_t at = wait->deadline.at;
+    int64_t left = time_left(clock, at);
+    if (left < 0)
+        return EINVAL;
+    wait->deadline = lull_deadline_at(lull_after(left));
+    int result = algorithm(cond, wait);
+    return result == ETIMEDOUT && time_left(clock, at) > 0 ? 0 : result;
+}
+
+int lull_posix_wait(lull_posix_wait_function *algorithm, pthread_cond_t *cond, pthread_mutex_t *mutex,
+                    clockid_t clock, const struct timespec *at)
+{
+    if (at != NULL && !lull_posix_is_valid_time(at))
+        return EINVAL;
+    pthread_testcancel();
+    lull_foreign_wait wait = {&calls, mutex, LULL_NO_DEADLINE, lull_posix_tally(LULL_POSIX_COND)};
+    if (at == NULL)
+        return algorithm(cond, &wait);
+    wait.deadline = lull_posix_deadline(clock, at);
+    return lull_posix_is_wait_clock(clock) ? algorithm(cond, &wait)
+                                           : wait_on_other_clock(algorithm, cond, &wait, clock);
+}
