@@ -61,7 +61,7 @@ LIB_FLAGS += $(if $(filter -flto%,$(CFLAGS)),-fexceptions)
 $(foreach kind,lib shared,$(BUILD)/$(kind)/prims/base/callout.o): LIB_FLAGS += -fno-lto
 $(BUILD)/lib/prims/posix/%.o $(BUILD)/shared/prims/posix/%.o: LIB_FLAGS += -fno-lto -fno-exceptions
 
-DROP_IN_PARTS := private_cond late_wakes cond_calls cancel_word stats
+DROP_IN_PARTS := private_cond late_wakes cond_calls thread_fields stats
 $(BUILD)/liblull.a: $(LIB_OBJECTS)
 $(BUILD)/shared/parts.a: $(SHARED_OBJECTS)
 $(BUILD)/liblull-pthread.a: $(LIB_OBJECTS) $(patsubst %,$(BUILD)/lib/prims/posix/%.o,linked shared_cond $(DROP_IN_PARTS))

@@ -26,9 +26,9 @@ int lull_foreign_relock(const lull_foreign_wait *wait)
                                                      LULL_WAIT_LOCK, LULL_NO_DEADLINE, NULL});
 }
 
-/* If the lock is busy, this thread has most likely taken the CPU from its signaller, who holds it. Giving the
- * CPU back costs one system call, where sleeping on the lock costs two. */
-static int relock_beside_signaller(const lull_foreign_wait *wait)
+/* If the lock is busy, this thread has most likely taken the CPU from the broadcaster, who holds the lock and
+ * has others to wake. After a signal a yield does not pay: it ends the batches that a shared CPU gives. */
+static int relock_beside_broadcaster(const lull_foreign_wait *wait)
 {
     if (may_poll(wait)) {
         int result = wait->calls->try_lock(wait->lock);
@@ -75,6 +75,6 @@ int lull_foreign_wait_run(const lull_foreign_steps *steps, void *waiter, const v
     lull_wait_outcome outcome = steps->leave(waiter, false);
     lull_spinner_end(&spinner, outcome != LULL_UNSIGNALLED);
 
-    error = outcome == LULL_SIGNALLED_FROM_THIS_CPU ? relock_beside_signaller(wait) : lull_foreign_relock(wait);
+    error = outcome == LULL_SIGNALLED_AMID_BROADCAST ? relock_beside_broadcaster(wait) : lull_foreign_relock(wait);
     return error != 0 || outcome != LULL_UNSIGNALLED ? error : ETIMEDOUT;
 }

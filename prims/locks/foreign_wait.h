@@ -15,7 +15,7 @@ typedef struct lull_foreign_wait {
 typedef enum lull_wait_outcome {
     LULL_UNSIGNALLED,
     LULL_SIGNALLED,
-    LULL_SIGNALLED_FROM_THIS_CPU
+    LULL_SIGNALLED_AMID_BROADCAST /* by a thread on this CPU, as one of several */
 } lull_wait_outcome;
 
 /* An algorithm's part. `waiter` is its own record of the wait. */

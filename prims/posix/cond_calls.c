@@ -1,7 +1,7 @@
 /* Turns the pthread interface into a foreign wait. The state is in private_cond.h. */
 #include "cond_calls.h"
 
-#include "cancel_word.h"
+#include "thread_fields.h"
 #include "mutex_calls.h"
 #include "stats.h"
 

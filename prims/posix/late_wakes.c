@@ -2,6 +2,9 @@
  * nap has ended. A wake call on one of those is a stray wake, which every futex user must absorb. */
 #include "late_wakes.h"
 
+/* A nap's timer is cheap unless the CPU goes idle for so long that the kernel stops its tick. */
+enum { BRIEF_SLEEP_NS = 200000 };
+
 LULL_IMPL_THREAD_LOCAL lull_late_wakes lull_thread_late_wakes;
 
 void lull_late_unpark(lull_parker *parker, uint32_t token, const void *mutex)
@@ -50,8 +53,8 @@ void lull_nap_and_sleep(const lull_nap *nap, lull_parker *parker, lull_deadline 
         (void)lull_park_unwindably(parker, deadline);
 }
 
-void lull_nap_learn(const lull_nap *nap)
+void lull_nap_learn(const lull_nap *nap, bool was_woken_nearby)
 {
     if (nap->planned_at_ticks != 0)
-        lull_thread_late_wakes.is_idle = !lull_ticks_are_within(lull_ticks_in(LULL_NAP_NS), nap->planned_at_ticks);
+        lull_thread_late_wakes.is_idle = !lull_ticks_are_within(lull_ticks_in(was_woken_nearby ? LULL_NAP_NS : BRIEF_SLEEP_NS), nap->planned_at_ticks);
 }

@@ -16,7 +16,7 @@ typedef struct lull_late_wakes {
     const void *held; /* the mutex that this thread locked last, until it unlocks any */
     uint32_t count;
     bool is_off;  /* one of its mutexes has been released unseen, so it puts nothing off */
-    bool is_idle; /* its last sleep outlasted a nap, so the next does not begin with one */
+    bool is_idle; /* a nap would not have paid in its last sleep, so the next does not begin with one */
     const void *owed_for;
     const lull_parker *owed[LULL_MAX_LATE_WAKES];
 } lull_late_wakes;
@@ -58,7 +58,7 @@ lull_nap lull_nap_plan(lull_deadline deadline);
 /* Sleeps until the token or the deadline. May be unwound at any instruction. */
 void lull_nap_and_sleep(const lull_nap *nap, lull_parker *parker, lull_deadline deadline);
 
-/* Call it once the wait is over. */
-void lull_nap_learn(const lull_nap *nap);
+/* Call it once the wait is over, saying whether the waker was on this CPU. */
+void lull_nap_learn(const lull_nap *nap, bool was_woken_nearby);
 
 #endif

@@ -23,7 +23,8 @@
 #include "late_wakes.h"
 
 enum { TIED, LEAVING, DISMISSED };
-enum { TOKEN_FROM_THIS_CPU = LULL_TOKEN_WOKEN + 1 };
+/* For a waiter that went to sleep on its waker's CPU. The rest get LULL_TOKEN_WOKEN. */
+enum { TOKEN_NEARBY = LULL_TOKEN_WOKEN + 1, TOKEN_NEARBY_AMONG_OTHERS };
 
 struct roll {
     lull_waiter *blocked;
@@ -155,13 +156,12 @@ static lull_waiter *choose_all(struct roll *roll)
     return list;
 }
 
-static void deliver(lull_waiter *node, uint32_t token)
+static void deliver(lull_waiter *node, uint32_t token_if_nearby)
 {
     if (node == NULL)
         return;
-    if (lull_parker_is_asleep(&node->parker) && lull_parker_cpu(&node->parker) == lull_this_cpu())
-        token = TOKEN_FROM_THIS_CPU;
-    lull_late_unpark(&node->parker, token, user_of(node)->mutex);
+    bool is_nearby = lull_parker_is_asleep(&node->parker) && lull_parker_cpu(&node->parker) == lull_this_cpu();
+    lull_late_unpark(&node->parker, is_nearby ? token_if_nearby : LULL_TOKEN_WOKEN, user_of(node)->mutex);
 }
 
 void lull_private_cond_notify_slowly(lull_private_cond *cond, bool all)
@@ -170,10 +170,10 @@ void lull_private_cond_notify_slowly(lull_private_cond *cond, bool all)
     struct roll roll = lock(cond, tag, tag);
     lull_waiter *woken = all ? choose_all(&roll) : choose_one(&roll);
     unlock_and_settle(cond, tag, &roll);
-    if (all)
-        lull_unpark_each(woken, LULL_TOKEN_WOKEN, deliver);
+    if (all && woken != NULL && woken->next != NULL)
+        lull_unpark_each(woken, TOKEN_NEARBY_AMONG_OTHERS, deliver);
     else
-        deliver(woken, LULL_TOKEN_WOKEN);
+        deliver(woken, TOKEN_NEARBY);
 }
 
 static void enlist(void *arg)
@@ -214,20 +214,21 @@ static bool strike_off(struct user *user, bool gives_up)
         heir = is_signalled && gives_up ? choose_one(&roll) : NULL;
     }
     unlock_and_settle(user->cond, user->tag, &roll);
-    deliver(heir, LULL_TOKEN_WOKEN);
+    deliver(heir, TOKEN_NEARBY);
     return is_signalled;
 }
 
 static lull_wait_outcome leave(void *arg, bool gives_up)
 {
     struct user *user = arg;
-    lull_nap_learn(&user->nap);
     if (user->tag != current_tag()) /* a signal handler has forked, and the roll is the parent's */
         return LULL_SIGNALLED;
-    if (start_leaving(user) && !strike_off(user, gives_up))
-        return LULL_UNSIGNALLED;
-    return lull_park_for_token(&user->node.parker) == TOKEN_FROM_THIS_CPU ? LULL_SIGNALLED_FROM_THIS_CPU
-                                                                          : LULL_SIGNALLED;
+    bool is_signalled = !start_leaving(user) || strike_off(user, gives_up);
+    uint32_t token = is_signalled ? lull_park_for_token(&user->node.parker) : LULL_TOKEN_NONE;
+    lull_nap_learn(&user->nap, token >= TOKEN_NEARBY);
+    if (token == TOKEN_NEARBY_AMONG_OTHERS)
+        return LULL_SIGNALLED_AMID_BROADCAST;
+    return is_signalled ? LULL_SIGNALLED : LULL_UNSIGNALLED;
 }
 
 int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, bool may_nap)

@@ -1,11 +1,10 @@
-/* pthread_mutex_t. A mutex that looks free goes straight to libc's lock, which unlike its try needs no atomic
- * instruction in a process with one thread. Robust and priority mutexes always do. The unlock is here to make
- * the wake calls that a signal has put off. */
+/* pthread_mutex_t. Robust and priority mutexes go straight to libc. The unlock is here to make the wake calls
+ * that a signal has put off. */
 #include "mutex.h"
 
 #include "../late_wakes.h"
-#include "../mutex_calls.h"
 #include "front.h"
+#include "uncontended.h"
 
 typedef int mutex_function(pthread_mutex_t *mutex);
 
@@ -76,17 +75,21 @@ static int lock_slowly(lull_front_call *call)
     return result;
 }
 
-__attribute__((noinline)) static int lock_slowly_untimed(pthread_mutex_t *mutex)
+/* libc's lock, unlike its try, needs no atomic instruction in a process with one thread. */
+__attribute__((noinline)) static int lock_through_libc(pthread_mutex_t *mutex)
 {
-    return lock_slowly(UNTIMED_CALL(mutex));
+    if (lull_late_wakes_are_owed() || !looks_free(mutex))
+        return lock_slowly(UNTIMED_CALL(mutex));
+    lull_late_wakes_note_held(mutex);
+    return address_of(&libc_lock)(mutex);
 }
 
 LULL_ARCH_INLINE int lock(pthread_mutex_t *mutex)
 {
-    if (lull_late_wakes_are_owed() || LULL_IMPL_UNLIKELY(!looks_free(mutex)))
-        return lock_slowly_untimed(mutex);
+    if (lull_late_wakes_are_owed() || LULL_IMPL_UNLIKELY(!lull_uncontended_lock(mutex, lull_uncontended_id_offset())))
+        return lock_through_libc(mutex);
     lull_late_wakes_note_held(mutex);
-    return address_of(&libc_lock)(mutex);
+    return 0;
 }
 
 __attribute__((noinline)) static int unlock_and_wake(pthread_mutex_t *mutex)
@@ -100,7 +103,9 @@ __attribute__((noinline)) static int unlock_and_wake(pthread_mutex_t *mutex)
 LULL_ARCH_INLINE int unlock(pthread_mutex_t *mutex)
 {
     lull_late_wakes_note_held(NULL);
-    return lull_late_wakes_are_owed() ? unlock_and_wake(mutex) : address_of(&libc_unlock)(mutex);
+    if (lull_late_wakes_are_owed())
+        return unlock_and_wake(mutex);
+    return LULL_IMPL_LIKELY(lull_uncontended_unlock(mutex, lull_uncontended_id_offset())) ? 0 : address_of(&libc_unlock)(mutex);
 }
 
 int lull_front_mutex_lock(pthread_mutex_t *mutex)

@@ -38,10 +38,25 @@ static int forward_write(void *arg)
 static const lull_front reading = {try_to_read, forward_read, LULL_POSIX_RWLOCK};
 static const lull_front writing = {try_to_write, forward_write, LULL_POSIX_RWLOCK};
 
+/* glibc's read lock is cheaper than its try, and cannot fail against other readers. */
+static bool looks_written(pthread_rwlock_t *lock)
+{
+#ifdef __GLIBC__
+    return __atomic_load_n(&lock->__data.__cur_writer, __ATOMIC_RELAXED) != 0;
+#else
+    (void)lock;
+    return true;
+#endif
+}
+
+__attribute__((noinline)) static int read_slowly(pthread_rwlock_t *lock)
+{
+    return lull_front_run(&reading, UNTIMED_CALL(lock));
+}
+
 LULL_API int pthread_rwlock_rdlock(pthread_rwlock_t *rwlock)
 {
-    int result = try_to_read(rwlock);
-    return LULL_IMPL_LIKELY(result != EBUSY) ? result : lull_front_wait(&reading, UNTIMED_CALL(rwlock));
+    return LULL_IMPL_LIKELY(!looks_written(rwlock)) ? IN_LIBC(pthread_rwlock_rdlock)(rwlock) : read_slowly(rwlock);
 }
 ALSO_AT(pthread_rwlock_rdlock, LULL_GLIBC_FIRST);
 

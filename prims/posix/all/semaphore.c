@@ -43,9 +43,15 @@ static int take(lull_front_call *call)
     return lull_front_wait(&front, call);
 }
 
+__attribute__((noinline)) static int take_untimed(sem_t *semaphore)
+{
+    return take(UNTIMED_CALL(semaphore));
+}
+
+/* Both libcs keep the value in the first word. A wrong guess would only cost time. */
 LULL_API int sem_wait(sem_t *sem)
 {
-    return take(UNTIMED_CALL(sem));
+    return __atomic_load_n((int *)sem, __ATOMIC_RELAXED) > 0 ? IN_LIBC(sem_wait)(sem) : take_untimed(sem);
 }
 ALSO_AT(sem_wait, LULL_GLIBC_FIRST);
 
