@@ -54,12 +54,15 @@ perf-build:
 perf: perf-build ## compare with glibc, abseil, oneTBB and others, in about two minutes; ARGS=--help lists the flags
 	@$(BUILD)/lull-perf $(ARGS)
 
+$(BUILD)/cache-load: $(BUILD)/perf/programs/cache_load.o
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
+
 PROGRAM_PACKAGES := pigz zstd xz-utils python3
 .PHONY: perf-programs
-perf-programs: ## time real programs with and without the preload, in about two minutes; ARGS gives the repeats
-	@$(NEED) $(PROGRAM_PACKAGES)
-	@$(SUBMAKE) $(BUILD)/liblull-pthread.so >&2
-	@python3 perf/programs/compare.py $(BUILD)/liblull-pthread.so $(ARGS)
+perf-programs: ## time real programs with and without the preloads, in about four minutes; ARGS gives the repeats, then names
+	@$(NEED) $(PROGRAM_PACKAGES) ruby sysbench x264 memcached
+	@$(SUBMAKE) $(PRELOADS) $(BUILD)/cache-load >&2
+	@python3 perf/programs/compare.py $(BUILD) $(ARGS)
 
 $(BUILD)/lull-growth: $(BUILD)/perf/growth.o $(BUILD)/plain/tests/common/counting_allocator.o $(BUILD)/liblull.a
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@

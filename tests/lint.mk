@@ -13,7 +13,7 @@ lint: all-packages ## run clang-format, clang-tidy, shellcheck, mypy, and gcc an
 	@$(SUBMAKE) BUILD=$(BUILD)/variants/strict-clang CC=clang CFLAGS='-O2 -Werror' strict
 	@$(SUBMAKE) tidy
 
-strict: all $(patsubst %.c,$(BUILD)/plain/%.o,$(wildcard tests/posix/*.c docs/examples/*.c)) $(BUILD)/lull-sim $(BUILD)/lull-model $(BUILD)/lull-perf $(BUILD)/lull-growth $(BUILD)/lull-test-plain
+strict: all $(patsubst %.c,$(BUILD)/plain/%.o,$(wildcard tests/posix/*.c tests/posix/all/*.c docs/examples/*.c)) $(BUILD)/lull-sim $(BUILD)/lull-model $(BUILD)/lull-perf $(BUILD)/lull-growth $(BUILD)/cache-load $(BUILD)/lull-test-plain
 
 format: ## reformat the code
 	@$(NEED) clang-format

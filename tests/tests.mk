@@ -2,7 +2,7 @@
 
 TEST_PACKAGES := gcc libc6-dev binutils libcriterion-dev pkg-config strace python3
 ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PEER_PACKAGES) $(PROGRAM_PACKAGES) $(DOC_PACKAGES) $(REPORT_PACKAGES) git cmake clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
-	lld faketime valgrind libseccomp-dev musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+	libjemalloc2 libtcmalloc-minimal4 lld faketime valgrind libseccomp-dev musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
 TEST_FLAGS := -Iprims -Ikernel_if/bare -pthread
 TEST_SOURCES := $(wildcard tests/common/*.c tests/scenarios/*.c) $(filter-out %/plain.c,$(wildcard tests/runner/*.c))
@@ -59,7 +59,7 @@ VARIANT_aarch64 := $(CROSS) CFLAGS='-O2 -Werror' EMULATOR='qemu-aarch64 -cpu cor
 VARIANT_aarch64-lse := $(CROSS) CFLAGS='-O2 -Werror -march=armv8.1-a' EMULATOR='qemu-aarch64 -cpu neoverse-n1'
 
 CHECKS_musl := conformance
-CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance drop-in bare api
+CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance drop-in drop-in-all bare api
 CHECKS_aarch64-lse := symbols no-syscalls instructions bare
 
 export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0 allocator_may_return_null=1
@@ -76,8 +76,15 @@ $(VARIANTS:%=test-%): test-%: all-packages
 
 test-tools: all-packages perf-build ## check installing, unusual hosts, users' sanitizers, the watchdog and the harness
 	@$(SUBMAKE) all $(BUILD)/lull-test-plain
-	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in real-programs plugin perf-report documented)
+	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in drop-in-all real-programs plugin perf-report documented)
 	$(call check,unwinding compiler-flags sandboxes fake-clock deepbind)
+
+.PHONY: test-cpython
+test-cpython: ## run CPython's threading, queue and multiprocessing tests under both preloads, in about five minutes
+	@$(NEED) python3 pkg-config
+	@$(NEED) libpython$$(/usr/bin/python3 -V | grep -o '3\.[0-9]*')-testsuite
+	@$(SUBMAKE) all
+	$(call check,cpython)
 
 MINUTES ?= 10
 soak: all-packages ## stress and simulate from new seeds for MINUTES (default 10)

@@ -1,84 +1,61 @@
-"""Usage: compare.py PRELOAD [REPEATS]
+"""Usage: compare.py BUILD [REPEATS [NAME-PREFIX]...]
 
-Times real programs with and without the preload, interleaved, and prints a Markdown table of medians. Fails if an output differs.
+Times real programs on plain glibc and under each preload in BUILD, interleaved, and prints a Markdown table of medians. Fails if an
+output differs.
 """
 
-import hashlib
-import os
 import re
-import resource
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
-TIMEOUT_SECONDS = 300
+from programs import Program, Run, prepare
+
+LIBRARIES = ("liblull-pthread.so", "liblull-pthread-all.so")
+DEFAULT_REPEATS = 7
 
 
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    cpu_seconds: float
-    digest: str
-    errors: str
+def ratios(runs: list[Run], plain: list[Run]) -> str:
+    def medians(of: list[Run]) -> list[float]:
+        columns = zip(*((run.seconds, run.cpu_seconds, run.p99_seconds or 0.0) for run in of))
+        return [statistics.median(column) for column in columns]
+
+    time, cpu, *p99 = (f"{own / theirs:.2f}" for own, theirs in zip(medians(runs), medians(plain)) if theirs > 0)
+    return f"{time}{''.join(f' (p99 {each})' for each in p99)} | {cpu}"
 
 
-def children_cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
-def run(command: list[str], work: Path, settings: dict[str, str]) -> Run:
-    with (work / "input").open() as source, (work / "output").open("w") as sink:
-        cpu, start = children_cpu_seconds(), time.perf_counter()
-        result = subprocess.run(command, stdin=source, stdout=sink, stderr=subprocess.PIPE, text=True,
-                                env=os.environ | settings, timeout=TIMEOUT_SECONDS, check=True)
-        seconds, cpu = time.perf_counter() - start, children_cpu_seconds() - cpu
-    return Run(seconds, cpu, hashlib.sha256((work / "output").read_bytes()).hexdigest(), result.stderr)
-
-
-def compare(name: str, command: list[str], work: Path, preload: str, repeats: int) -> str:
-    counted = run(command, work, {"LD_PRELOAD": preload, "LULL_STATS": "1"})  # also the warm-up
+def compare(program: Program, build: Path, repeats: int) -> str:
+    sides = [program.settings | {"LD_PRELOAD": preload} for preload in ("", *(str(build / name) for name in LIBRARIES))]
+    counted = program.run(sides[-1] | {"LULL_STATS": "1"})  # also the warm-up
     counts = re.findall(r"(\d+) waits served, (\d+) ended while spinning", counted.errors)
     served, spun = (sum(int(line[column]) for line in counts) for column in (0, 1))
-    runs: tuple[list[Run], list[Run]] = ([], [])
+    runs: list[list[Run]] = [[] for _ in sides]
     for repeat in range(repeats):
-        for side in (repeat % 2, 1 - repeat % 2):
-            runs[side].append(run(command, work, {"LD_PRELOAD": preload if side else ""}))
-    if any(each.digest != counted.digest for each in runs[0] + runs[1]):
-        sys.exit(f"{name}: the output differs under the preload")
-    plain, lull = (statistics.median(each.seconds for each in side) for side in runs)
-    plain_cpu, lull_cpu = (statistics.median(each.cpu_seconds for each in side) for side in runs)
-    low, _, high = statistics.quantiles((each.seconds for each in runs[0]), method="inclusive")
-    return (f"| {name} | {plain:.2f} s ±{(high - low) / 2 / plain:.0%} | {lull / plain:.2f} | {lull_cpu / plain_cpu:.2f} "
-            f"| {served:,} | {spun / max(served, 1):.0%} |")
+        for turn in range(len(sides)):
+            side = (repeat + turn) % len(sides)
+            runs[side].append(program.run(sides[side]))
+    if any(run.digest != counted.digest for side_runs in runs for run in side_runs):
+        sys.exit(f"{program.name}: the output differs under a preload")
+    low, middle, high = statistics.quantiles((run.seconds for run in runs[0]), method="inclusive")
+    return (f"| {program.name} | {middle:.2f} s ±{(high - low) / 2 / middle:.0%} | {ratios(runs[1], runs[0])} "
+            f"| {ratios(runs[2], runs[0])} | {served:,} | {spun / max(served, 1):.0%} |")
 
 
-def main(preload: str, repeats: int) -> None:
+def main(build: Path, repeats: int, prefixes: tuple[str, ...]) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        (work / "input").write_text("".join(f"{number}\n" for number in range(4_000_000)))
-        programs = [
-            ("pigz", "pigz", ["pigz", "-n", "-p4"]),
-            ("zstd", "zstd", ["zstd", "-q", "-9", "-T4", "-B1M"]),
-            ("xz", "xz", ["xz", "-1", "-T4", "--block-size=512KiB"]),
-            ("Python thread pool", sys.executable, [sys.executable, str(HERE / "threads.py")]),
-            ("Node.js file calls", "node", ["node", str(HERE / "file_calls.js")]),
-            ("Java blocking queue", "javac", ["java", "-cp", folder, "Handoff"]),
-        ]
-        if shutil.which("javac"):
-            subprocess.run(["javac", "-d", folder, HERE / "Handoff.java"], timeout=TIMEOUT_SECONDS, check=True)
-        print("| Program | Time on glibc | Time ratio | CPU ratio | Waits served | Ended while spinning |\n|---|---|---|---|---|---|")
-        for name, needed, command in programs:
-            line = compare(name, command, work, preload, repeats) if shutil.which(needed) else f"| {name} | not installed |"
-            print(line, flush=True)
+        programs = prepare(build, Path(folder))
+        for prefix in prefixes:
+            if not any(program.name.startswith(prefix) for program in programs):
+                sys.exit(f"No name begins with '{prefix}'. The programs are: {'; '.join(program.name for program in programs)}.")
+        print("| Program | Time on glibc | Condvars: time | CPU | All: time | CPU | Waits served | Ended while spinning |")
+        print("|---" * 8 + "|")
+        for program in programs:
+            if program.name.startswith(prefixes or ""):
+                print(compare(program, build, repeats) if shutil.which(program.needs) else f"| {program.name} | not installed |", flush=True)
 
 
-if len(sys.argv) not in (2, 3) or not all(text.isdecimal() and int(text) >= 2 for text in sys.argv[2:]):
+if len(sys.argv) < 2 or not all(text.isdecimal() and int(text) >= 2 for text in sys.argv[2:3]):
     sys.exit(f"{__doc__}REPEATS is at least 2.")
-main(os.path.abspath(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) == 3 else 11)
+main(Path(sys.argv[1]).resolve(), int(sys.argv[2]) if len(sys.argv) > 2 else DEFAULT_REPEATS, tuple(sys.argv[3:]))

@@ -4,41 +4,33 @@
 
 #include "../base/api.h"
 
-/* The version of glibc's oldest symbols on this CPU, and of its current pthread_cond functions. */
+/* The version of glibc's oldest symbols on this CPU. */
 #if defined(__x86_64__)
 #define LULL_GLIBC_FIRST "GLIBC_2.2.5"
-#define LULL_GLIBC_COND "GLIBC_2.3.2"
 #else
 #define LULL_GLIBC_FIRST "GLIBC_2.17"
-#define LULL_GLIBC_COND "GLIBC_2.17"
 #endif
 
 typedef void lull_any_function(void);
 
-/* They stand in one section, as an array, so that a constructor can look them all up. */
-typedef struct lull_libc_function {
-    _Alignas(32) lull_any_function *address; /* null until it is found */
-    const char *name;
-    const char *version; /* null for the default one */
-} lull_libc_function;
+/* The next definition of `name` after lull's, in its current version, or null. It is libc's unless another
+ * preload follows. */
+lull_any_function *lull_libc_look_up(const char *name);
 
-#define LULL_LIBC_SECTION __attribute__((section("lull_libc_functions"), used))
+/* Looks it up and keeps it in `*cache`. Aborts if there is none. */
+__attribute__((cold)) lull_any_function *lull_libc_find(uint64_t *cache, const char *name);
 
-__attribute__((cold)) lull_any_function *lull_libc_find(lull_libc_function *function);
-
-static inline lull_any_function *lull_libc_address(lull_libc_function *function)
+static inline lull_any_function *lull_libc_address(uint64_t *cache, const char *name)
 {
-    lull_any_function *address = __atomic_load_n(&function->address, __ATOMIC_RELAXED);
-    return LULL_IMPL_LIKELY(address != NULL) ? address : lull_libc_find(function);
+    uint64_t address = lull_arch_load64(cache, LULL_ORDER_RELAXED);
+    return LULL_IMPL_LIKELY(address != 0) ? (lull_any_function *)address : lull_libc_find(cache, name);
 }
 
-/* The next definition of the function `name` after lull's, which is libc's unless another preload follows. */
-#define IN_LIBC_AT(name, version)                                                      \
-    __extension__({                                                                    \
-        static lull_libc_function function LULL_LIBC_SECTION = {NULL, #name, version}; \
-        (__typeof__(name) *)lull_libc_address(&function);                              \
+#define IN_LIBC(name)                                        \
+    __extension__({                                          \
+        static uint64_t cache;                               \
+        (__typeof__(name) *)lull_libc_address(&cache, #name); \
     })
-#define IN_LIBC(name) IN_LIBC_AT(name, NULL)
 
 /* For a function of this file that glibc moved from libpthread to libc in 2.34: exports it under that version,
  * and also under the one that it had before. */

@@ -49,6 +49,8 @@ LULL_API int pthread_cond_destroy(pthread_cond_t *cond)
 {
     if (is_shared(cond))
         lull_shared_cond_destroy(shared_of(cond));
+    else
+        lull_private_cond_destroy(lull_posix_cond_of(cond));
     return 0;
 }
 

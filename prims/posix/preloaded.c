@@ -52,20 +52,23 @@ int lull_preloaded_init(pthread_cond_t *cond, const pthread_condattr_t *attribut
 {
     lull_private_cond fresh = lull_posix_cond_from(attributes);
     if (fresh.shared)
-        return IN_LIBC_AT(pthread_cond_init, LULL_GLIBC_COND)(cond, attributes);
+        return IN_LIBC(pthread_cond_init)(cond, attributes);
     *lull_posix_cond_of(cond) = fresh;
     return 0;
 }
 
 int lull_preloaded_destroy(pthread_cond_t *cond)
 {
-    return is_libcs(cond) ? IN_LIBC_AT(pthread_cond_destroy, LULL_GLIBC_COND)(cond) : 0;
+    if (is_libcs(cond))
+        return IN_LIBC(pthread_cond_destroy)(cond);
+    lull_private_cond_destroy(lull_posix_cond_of(cond));
+    return 0;
 }
 
 int lull_preloaded_signal(pthread_cond_t *cond)
 {
     if (is_libcs(cond))
-        return IN_LIBC_AT(pthread_cond_signal, LULL_GLIBC_COND)(cond);
+        return IN_LIBC(pthread_cond_signal)(cond);
     lull_private_cond_notify(lull_posix_cond_of(cond), false);
     return 0;
 }
@@ -73,7 +76,7 @@ int lull_preloaded_signal(pthread_cond_t *cond)
 int lull_preloaded_broadcast(pthread_cond_t *cond)
 {
     if (is_libcs(cond))
-        return IN_LIBC_AT(pthread_cond_broadcast, LULL_GLIBC_COND)(cond);
+        return IN_LIBC(pthread_cond_broadcast)(cond);
     lull_private_cond_notify(lull_posix_cond_of(cond), true);
     return 0;
 }
@@ -83,8 +86,8 @@ int lull_preloaded_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, const stru
     if (!is_libcs(cond))
         return lull_posix_wait(lull_posix_wait_private, cond, mutex, lull_posix_cond_of(cond)->clock, at);
     prepare_to_forward_wait();
-    return at == NULL ? IN_LIBC_AT(pthread_cond_wait, LULL_GLIBC_COND)(cond, mutex)
-                      : IN_LIBC_AT(pthread_cond_timedwait, LULL_GLIBC_COND)(cond, mutex, at);
+    return at == NULL ? IN_LIBC(pthread_cond_wait)(cond, mutex)
+                      : IN_LIBC(pthread_cond_timedwait)(cond, mutex, at);
 }
 
 LULL_API int pthread_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attr)
@@ -161,7 +164,7 @@ LULL_API int pthread_cond_clockwait(pthread_cond_t *cond, pthread_mutex_t *mutex
     if (!is_libcs(cond))
         return lull_posix_wait(lull_posix_wait_private, cond, mutex, clock_id, abstime);
     prepare_to_forward_wait();
-    return IN_LIBC_AT(pthread_cond_clockwait, "GLIBC_2.30")(cond, mutex, clock_id, abstime);
+    return IN_LIBC(pthread_cond_clockwait)(cond, mutex, clock_id, abstime);
 }
 ALSO_AT(pthread_cond_clockwait, "GLIBC_2.30");
 #endif

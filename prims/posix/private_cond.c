@@ -13,6 +13,9 @@
  * it changes once, to LEAVING by the waiter or to DISMISSED by the other. A waiter that was already leaving
  * is counted as awaited, and until none is left, each thread that finds nobody blocked stays as a bystander.
  *
+ * POSIX forbids destroying the object under a waiter, but glibc waits for one that is about to time out or be
+ * cancelled. Here such a waiter is ORPHANED, which is a dismissal without a signal.
+ *
  * A signalled waiter gets one token, after the signaller's last touch, and stays until it has come. */
 #include "private_cond.h"
 
@@ -22,15 +25,17 @@
 #include "../park/word_lock.h"
 #include "late_wakes.h"
 
-enum { TIED, LEAVING, DISMISSED };
+enum { TIED, LEAVING, DISMISSED, ORPHANED };
+enum { GLIBC_CANCEL_REQUESTED = 4 | 8 };
 /* For a waiter that went to sleep on its waker's CPU. The rest get LULL_TOKEN_WOKEN. */
 enum { TOKEN_NEARBY = LULL_TOKEN_WOKEN + 1, TOKEN_NEARBY_AMONG_OTHERS };
 
 struct roll {
     lull_waiter *blocked;
     lull_waiter *chosen;     /* empty unless somebody is blocked */
-    lull_waiter *bystanders; /* empty unless somebody is awaited, and the other way round */
+    lull_waiter *bystanders; /* empty unless somebody is awaited */
     uint32_t awaited;
+    uint32_t number; /* tells it from a roll that the program has wiped by initialising the object again */
 };
 
 /* A bystander uses only `node` and `kept`. */
@@ -45,7 +50,8 @@ struct user {
     lull_deadline deadline;
     lull_nap nap;
     uint32_t tag;
-    bool may_nap;
+    uint32_t roll_number;
+    lull_private_wait_hints hints;
 };
 
 static struct user *user_of(lull_waiter *node)
@@ -81,24 +87,29 @@ static void unlock(lull_private_cond *cond, uint32_t tag, const struct roll *rol
     lull_word_unlock(&cond->lock, keeper != NULL ? tag : 0);
 }
 
-/* A dismissed waiter that has its token may be gone at once. */
+/* The waiter may be gone at once, unless it has a token to wait for. */
+static void untie(struct roll *roll, lull_waiter *node, uint32_t tie)
+{
+    /* Release: pairs with start_leaving, so that the record outlives what has been done to it. */
+    if (lull_arch_cas32(&user_of(node)->tie, TIED, tie, LULL_ORDER_RELEASE) != TIED) {
+        user_of(node)->is_awaited = true;
+        roll->awaited++;
+    }
+}
+
 static void dismiss_all(struct roll *roll, lull_waiter *list)
 {
     for (lull_waiter *next; list != NULL; list = next) {
         next = list->next;
-        /* Release: pairs with start_leaving, so that the record outlives what has been done to it. */
-        if (lull_arch_cas32(&user_of(list)->tie, TIED, DISMISSED, LULL_ORDER_RELEASE) != TIED) {
-            user_of(list)->is_awaited = true;
-            roll->awaited++;
-        }
+        untie(roll, list, DISMISSED);
     }
 }
 
-/* Returns false if the waiter has been dismissed. The acquires pair with dismiss_all. */
-static bool start_leaving(struct user *user)
+/* Returns the former tie. The acquires pair with untie. */
+static uint32_t start_leaving(struct user *user)
 {
-    return lull_arch_load32(&user->tie, LULL_ORDER_ACQUIRE) == TIED &&
-           lull_arch_cas32(&user->tie, TIED, LEAVING, LULL_ORDER_ACQUIRE) == TIED;
+    uint32_t tie = lull_arch_load32(&user->tie, LULL_ORDER_ACQUIRE);
+    return tie == TIED ? lull_arch_cas32(&user->tie, TIED, LEAVING, LULL_ORDER_ACQUIRE) : tie;
 }
 
 __attribute__((noinline)) static void unlock_and_stand_by(lull_private_cond *cond, uint32_t tag,
@@ -176,10 +187,36 @@ void lull_private_cond_notify_slowly(lull_private_cond *cond, bool all)
         deliver(woken, TOKEN_NEARBY);
 }
 
+static bool will_leave_unsignalled(const struct user *user)
+{
+    return user->deadline.at != INT64_MAX ||
+           (user->hints.cancel_word != NULL &&
+            (lull_arch_load32((const uint32_t *)user->hints.cancel_word, LULL_ORDER_RELAXED) & GLIBC_CANCEL_REQUESTED));
+}
+
+void lull_private_cond_destroy(lull_private_cond *cond)
+{
+    if (lull_private_cond_is_idle(cond))
+        return;
+    uint32_t tag = current_tag();
+    struct roll roll = lock(cond, tag, tag);
+    for (lull_waiter *node = roll.blocked, *next; node != NULL; node = next) {
+        next = node->next;
+        if (will_leave_unsignalled(user_of(node))) {
+            lull_line_remove(&roll.blocked, node);
+            untie(&roll, node, ORPHANED);
+        }
+    }
+    unlock_and_settle(cond, tag, &roll);
+}
+
 static void enlist(void *arg)
 {
     struct user *user = arg;
     struct roll roll = lock(user->cond, user->tag, 0);
+    if (roll.number == 0)
+        roll.number = (uint32_t)lull_arch_ticks() | 1;
+    user->roll_number = roll.number;
     lull_line_push_back(&roll.blocked, &user->node);
     unlock(user->cond, user->tag, &roll);
 }
@@ -190,7 +227,7 @@ static bool spin(void *arg, lull_spinner *spinner)
     if (lull_park_spin(&user->node.parker, spinner) != LULL_TOKEN_NONE)
         return true;
     lull_park_note_cpu(&user->node.parker);
-    if (user->may_nap && !spinner->expired)
+    if (user->hints.may_nap && !spinner->expired)
         user->nap = lull_nap_plan(user->deadline);
     return false;
 }
@@ -207,9 +244,9 @@ static bool strike_off(struct user *user, bool gives_up)
     struct roll roll = lock(user->cond, user->tag, user->tag);
     bool is_signalled = user->is_signalled;
     lull_waiter *heir = NULL;
-    if (user->is_awaited) {
+    if (roll.number == user->roll_number && user->is_awaited) {
         roll.awaited--;
-    } else {
+    } else if (roll.number == user->roll_number) {
         lull_line_remove(is_signalled ? &roll.chosen : &roll.blocked, &user->node);
         heir = is_signalled && gives_up ? choose_one(&roll) : NULL;
     }
@@ -223,7 +260,8 @@ static lull_wait_outcome leave(void *arg, bool gives_up)
     struct user *user = arg;
     if (user->tag != current_tag()) /* a signal handler has forked, and the roll is the parent's */
         return LULL_SIGNALLED;
-    bool is_signalled = !start_leaving(user) || strike_off(user, gives_up);
+    uint32_t tie = start_leaving(user);
+    bool is_signalled = tie == TIED ? strike_off(user, gives_up) : tie == DISMISSED;
     uint32_t token = is_signalled ? lull_park_for_token(&user->node.parker) : LULL_TOKEN_NONE;
     lull_nap_learn(&user->nap, token >= TOKEN_NEARBY);
     if (token == TOKEN_NEARBY_AMONG_OTHERS)
@@ -231,13 +269,13 @@ static lull_wait_outcome leave(void *arg, bool gives_up)
     return is_signalled ? LULL_SIGNALLED : LULL_UNSIGNALLED;
 }
 
-int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, bool may_nap)
+int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, lull_private_wait_hints hints)
 {
     static const lull_foreign_steps steps = {enlist, spin, block, leave};
     struct user user = {.mutex = wait->lock,
                         .cond = cond,
                         .deadline = wait->deadline,
                         .tag = current_tag(),
-                        .may_nap = may_nap};
+                        .hints = hints};
     return lull_foreign_wait_run(&steps, &user, cond, wait);
 }

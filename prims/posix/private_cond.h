@@ -17,9 +17,16 @@ typedef struct __attribute__((may_alias)) lull_private_cond {
     uint32_t lock;
 } lull_private_cond;
 
-/* Results as for lull_foreign_wait_run. With `may_nap` a signaller may put its wake call off; see
- * late_wakes.h. */
-int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, bool may_nap);
+typedef struct lull_private_wait_hints {
+    bool may_nap;           /* a signaller may then put its wake call off; see late_wakes.h */
+    const int *cancel_word; /* the thread's, or null; see thread_fields.h */
+} lull_private_wait_hints;
+
+/* Results as for lull_foreign_wait_run. */
+int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, lull_private_wait_hints hints);
+
+/* Waiters that have a deadline or are being cancelled never touch the object after this. Others stay blocked. */
+void lull_private_cond_destroy(lull_private_cond *cond);
 
 void lull_private_cond_notify_slowly(lull_private_cond *cond, bool all);
 

@@ -14,9 +14,12 @@ struct description {
     uint32_t offset;
 };
 
+/* 0 while unknown. */
 static uint32_t cancel_offset;
+static uint32_t id_offset;
 
-uint32_t lull_posix_thread_field(const char *description)
+#ifdef __GLIBC__
+static uint32_t offset_of(const char *description)
 {
     if (dlsym == NULL)
         return 0;
@@ -28,15 +31,25 @@ uint32_t lull_posix_thread_field(const char *description)
     return field != NULL && field->bits == sizeof(int) * CHAR_BIT && field->count == 1 ? field->offset : 0;
 }
 
-#ifdef __GLIBC__
-__attribute__((constructor(101))) static void find_cancel_word(void)
+__attribute__((constructor(101))) static void find_fields(void)
 {
-    lull_arch_store32(&cancel_offset, lull_posix_thread_field("_thread_db_pthread_cancelhandling"), LULL_ORDER_RELAXED);
+    lull_arch_store32(&cancel_offset, offset_of("_thread_db_pthread_cancelhandling"), LULL_ORDER_RELAXED);
+    lull_arch_store32(&id_offset, offset_of("_thread_db_pthread_tid"), LULL_ORDER_RELAXED);
 }
 #endif
 
+static const int *field_at(const uint32_t *offset)
+{
+    uint32_t bytes = lull_arch_load32(offset, LULL_ORDER_RELAXED);
+    return bytes != 0 ? (const int *)((uintptr_t)pthread_self() + bytes) : NULL;
+}
+
 const int *lull_posix_cancel_word(void)
 {
-    uint32_t bytes = lull_arch_load32(&cancel_offset, LULL_ORDER_RELAXED);
-    return bytes != 0 ? (const int *)((uintptr_t)pthread_self() + bytes) : NULL;
+    return field_at(&cancel_offset);
+}
+
+const int *lull_posix_id_word(void)
+{
+    return field_at(&id_offset);
 }

@@ -3,12 +3,10 @@
 #ifndef LULL_POSIX_THREAD_FIELDS_H
 #define LULL_POSIX_THREAD_FIELDS_H
 
-#include <stdint.h>
-
-/* The offset of the int that `description` names, or 0. For constructors, since it calls dlsym. */
-uint32_t lull_posix_thread_field(const char *description);
-
-/* The calling thread's cancellation state, or null. All that lull asks of it is whether it has changed. */
+/* The calling thread's cancellation state, or null. */
 const int *lull_posix_cancel_word(void);
+
+/* The kernel's id of the calling thread, or null. */
+const int *lull_posix_id_word(void);
 
 #endif

@@ -4,9 +4,6 @@
 compile="$CC -std=c11 -D_GNU_SOURCE -O1 -pthread"
 libc=$($CC -print-file-name=libc.so.6)
 
-exports() {
-    $($CC -print-prog-name=nm) -D --defined-only "$1" | awk '$2 != "A" { print $3 }' | sort
-}
 expect "exports" "$(exports "$preload")" "$(exports "$libc" | grep '^pthread_cond_')"
 
 # client FLAG...

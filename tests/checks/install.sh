@@ -41,6 +41,7 @@ cmake -S "$project/tests/programs" -B cmake -DCMAKE_PREFIX_PATH="$scratch/glibc"
 cmake --build cmake >/dev/null
 for program in with_lull with_static with_bare; do cmake/$program >/dev/null || fail "CMake: $program"; done
 LULL_STATS=1 cmake/with_pthread 2>&1 | grep -q '4 waits served' || fail "CMake: the drop-in"
+LULL_STATS=1 cmake/with_pthread_all 2>&1 | grep -q 'semaphores: ' || fail "CMake: the drop-in for all objects"
 
 make -s -C "$project" uninstall PREFIX="$scratch/glibc"
 expect "left by uninstall" "$(find glibc ! -type d)" ""

@@ -3,23 +3,46 @@
 . tests/checks/common.sh
 make -s install BUILD="$BUILD" CC="$CC" PREFIX="$scratch" >/dev/null
 preload=$scratch/lib/liblull-pthread.so
+preload_all=$scratch/lib/liblull-pthread-all.so
 # shellcheck disable=SC2034
 relink=$(PKG_CONFIG_PATH="$scratch/lib/pkgconfig" pkg-config --libs lull-pthread)
 target=$($CC -dumpmachine)
 [ -z "$EMULATOR" ] || export LULL_TEST_EMULATED=1 QEMU_LD_PREFIX="/usr/$target"
 
-# run WAY COMMAND... runs with statistics on, and standard error in $scratch/errors. WAY is `preloaded` or anything else.
+# run WAY COMMAND... runs with statistics on, and standard error in $scratch/errors. WAY is `preloaded`, `all`
+# or anything else.
 run() {
     way=$1
     shift
     setting=LULL_UNUSED=
     [ "$way" != preloaded ] || setting=LD_PRELOAD=$preload
+    [ "$way" != all ] || setting=LD_PRELOAD=$preload_all
     # shellcheck disable=SC2086
     timeout 300 ${EMULATOR:-env} ${EMULATOR:+-E} "$setting" ${EMULATOR:+-E} LULL_STATS=1 "$@" 2>"$scratch/errors" ||
-        fail "$way: $* failed: $(grep -v 'waits served' "$scratch/errors")"
+        fail "$way: $* failed: $(grep -v '^lull: pid' "$scratch/errors")"
 }
 
 # The number of waits that lull served in the last run, a line for each process.
 served() {
     sed -n 's/^lull: pid [0-9]*: \([0-9]*\) waits served.*/\1/p' "$scratch/errors"
+}
+
+# total LABEL is the first number in that line of the last run's statistics, summed over the processes.
+total() {
+    sed -n "s/^lull: pid [0-9]*: $1: \([0-9]*\) .*/\1/p" "$scratch/errors" | awk '{ sum += $1 } END { print sum + 0 }'
+}
+
+# exports LIBRARY
+exports() {
+    $($CC -print-prog-name=nm) -D --defined-only "$1" | awk '$2 != "A" { print $3 }' | sort
+}
+
+# build_scenarios NAME SOURCE... compiles them, with the plain runner, into $scratch/NAME.objects.
+build_scenarios() {
+    objects=$scratch/$1.objects
+    shift
+    mkdir "$objects"
+    for source in "$@" tests/runner/plain.c tests/runner/scenario.c tests/runner/threads.c tests/runner/process.c; do
+        $CC -std=c11 -D_GNU_SOURCE -O1 -g -pthread -c "$source" -o "$objects/$(basename "$source").o"
+    done
 }

@@ -1,15 +1,17 @@
 #!/bin/sh
-# Debian's threaded programs give the same output under the preload, and lull serves their waits.
+# Debian's threaded programs give the same output under each preload, and lull serves their waits.
 . tests/checks/posix.sh
 seq 1 1500000 >"$scratch/input"
 
 # same COMMAND...
 same() {
     "$@" <"$scratch/input" >"$scratch/expected"
-    run preloaded "$@" <"$scratch/input" >"$scratch/actual"
-    [ -s "$scratch/actual" ] || fail "$1: no output"
-    cmp -s "$scratch/expected" "$scratch/actual" || fail "$1: the output differs"
-    served | grep -qvx 0 || fail "$1: lull served no wait"
+    for library in preloaded all; do
+        run $library "$@" <"$scratch/input" >"$scratch/actual"
+        [ -s "$scratch/actual" ] || fail "$1, $library: no output"
+        cmp -s "$scratch/expected" "$scratch/actual" || fail "$1, $library: the output differs"
+        served | grep -qvx 0 || fail "$1, $library: lull served no wait"
+    done
 }
 
 same pigz -n -p 4

@@ -1,6 +1,7 @@
 /* The waits as cancellation points. */
 #include "gate.h"
 
+#include <dlfcn.h>
 #include <semaphore.h>
 #include <signal.h>
 #include <sys/syscall.h>
@@ -111,6 +112,66 @@ static void race_cancel_and_signal(struct gate *gate)
 SCENARIO(cancelling, a_cancelled_waiter_loses_no_signal)
 {
     with_each_sharing(MUTEX_ERRORCHECK, race_cancel_and_signal);
+}
+
+static void wait_asynchronously(void *arg)
+{
+    struct gate *gate = arg;
+    pthread_mutex_t own = PTHREAD_MUTEX_INITIALIZER;
+    int type;
+    CHECK_EQ(pthread_mutex_lock(&own), 0);
+    CHECK_EQ(pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type), 0); // NOLINT(cert-pos47-c)
+    CHECK_EQ(pthread_cond_timedwait(&gate->cond, &own, &(struct timespec){1, 0}), ETIMEDOUT);
+    CHECK_EQ(pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &type), 0);
+    CHECK_EQ(type, PTHREAD_CANCEL_ASYNCHRONOUS);
+}
+
+/* checked_clock, below, sees the type that lull's own code runs under. */
+SCENARIO(beyond_posix, a_wait_defers_asynchronous_cancellation)
+{
+    thread_join(START(wait_asynchronously, gate_make(MUTEX_NORMAL, CLOCK_REALTIME, PTHREAD_PROCESS_PRIVATE)));
+}
+
+static void wait_briefly(void *arg)
+{
+    struct gate *gate = arg;
+    struct timespec at = time_after(CLOCK_REALTIME, 20 * MILLISECOND);
+    gate_lock(gate);
+    gate->waiting++;
+    CHECK_EQ(pthread_cond_timedwait(&gate->cond, &gate->mutex, &at), ETIMEDOUT);
+    gate_unlock(gate);
+}
+
+SCENARIO(beyond_posix, destroy_lets_go_of_waiters_that_will_leave)
+{
+    struct gate *gate = gate_make(MUTEX_ERRORCHECK, CLOCK_REALTIME, PTHREAD_PROCESS_PRIVATE);
+    struct thread *timed = START(wait_briefly, gate);
+    struct thread *cancelled = START(wait_with_handler, gate);
+    gate_lock_when_waiting(gate, 2);
+    gate_unlock(gate);
+    CHECK_EQ(pthread_cancel(cancelled->handle), 0);
+    bool sees_cancellation = dlsym(RTLD_DEFAULT, "_thread_db_pthread_cancelhandling") != NULL;
+    CHECK(sees_cancellation || thread_join(cancelled) == PTHREAD_CANCELED);
+    CHECK_EQ(pthread_cond_destroy(&gate->cond), 0);
+    pages_unmap(&gate->cond, sizeof gate->cond);
+    CHECK(!sees_cancellation || thread_join(cancelled) == PTHREAD_CANCELED);
+    thread_join(timed);
+}
+
+SCENARIO(beyond_posix, a_waiter_may_leave_one_that_was_initialised_again)
+{
+    struct gate *gate = gate_make(MUTEX_ERRORCHECK, CLOCK_REALTIME, PTHREAD_PROCESS_PRIVATE);
+    struct thread *old = START(wait_with_handler, gate);
+    gate_lock_when_waiting(gate, 1);
+    CHECK_EQ(pthread_cond_init(&gate->cond, NULL), 0);
+    gate_unlock(gate);
+    struct thread *fresh = START(gate_take_token, gate);
+    gate_lock_when_waiting(gate, 2);
+    gate_unlock(gate);
+    CHECK_EQ(pthread_cancel(old->handle), 0);
+    CHECK(thread_join(old) == PTHREAD_CANCELED);
+    gate_give_token(gate);
+    thread_join(fresh);
 }
 
 #ifdef __GLIBC__

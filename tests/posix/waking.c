@@ -180,6 +180,27 @@ SCENARIO(waking, a_fork_child_may_initialise_again)
     thread_join(waiter);
 }
 
+static void use_as_inherited(void *arg)
+{
+    struct gate *gate = arg;
+    gate->waiting = 0;
+    signal_then_wait(gate);
+}
+
+/* glibc's signal goes to the parent's waiter. */
+SCENARIO(beyond_posix, a_fork_child_inherits_no_waiter)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    struct gate *gate = gate_make(MUTEX_NORMAL, CLOCK_REALTIME, PTHREAD_PROCESS_PRIVATE);
+    struct thread *waiter = START(gate_take_token, gate);
+    gate_lock_when_waiting(gate, 1);
+    gate_unlock(gate);
+    child_join(child_start(use_as_inherited, gate));
+    gate_give_token(gate);
+    thread_join(waiter);
+}
+
 static struct gate *abandoned;
 
 static void destroy_abandoned(void)

@@ -1,4 +1,5 @@
-/* C11 condition variables stay wholly with libc, and so still work. For checks/drop-in.sh. */
+/* C11 condition variables are served wholly by libc or wholly by lull, and so work. For checks/drop-in.sh and
+ * drop-in-all.sh. */
 #include <threads.h>
 
 static mtx_t mutex;

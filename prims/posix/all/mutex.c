@@ -6,41 +6,19 @@
 #include "front.h"
 #include "uncontended.h"
 
-typedef int mutex_function(pthread_mutex_t *mutex);
-
+static bool looks_free(pthread_mutex_t *mutex)
+{
 #ifdef __GLIBC__
-/* Until the constructor has looked them up, these two are reached by older names that the linker has bound.
- * They cannot look themselves up, because dlsym may allocate, and an allocator locks mutexes. */
-mutex_function lull_early_lock, lull_early_unlock;
-__asm__(".symver lull_early_lock, __pthread_mutex_lock@" LULL_GLIBC_FIRST "\n"
-        ".symver lull_early_unlock, __pthread_mutex_unlock@" LULL_GLIBC_FIRST);
-#define EARLY(function) (lull_any_function *)(function)
-
-static mutex_function *address_of(lull_libc_function *function)
-{
-    return (mutex_function *)__atomic_load_n(&function->address, __ATOMIC_RELAXED);
-}
-
-static bool looks_free(pthread_mutex_t *mutex)
-{
     return __atomic_load_n(&mutex->__data.__lock, __ATOMIC_RELAXED) == 0;
-}
-#else /* musl's dlsym does not allocate, and its lock is the second word */
-#define EARLY(function) NULL
-
-static mutex_function *address_of(lull_libc_function *function)
-{
-    return (mutex_function *)lull_libc_address(function);
-}
-
-static bool looks_free(pthread_mutex_t *mutex)
-{
+#else /* musl keeps the lock in the second word */
     return __atomic_load_n((int *)mutex + 1, __ATOMIC_RELAXED) == 0;
-}
 #endif
+}
 
-static lull_libc_function libc_lock LULL_LIBC_SECTION = {EARLY(lull_early_lock), "pthread_mutex_lock", NULL};
-static lull_libc_function libc_unlock LULL_LIBC_SECTION = {EARLY(lull_early_unlock), "pthread_mutex_unlock", NULL};
+__attribute__((noinline)) static int unlock_in_libc(pthread_mutex_t *mutex)
+{
+    return IN_LIBC(pthread_mutex_unlock)(mutex);
+}
 
 static int try_once(void *mutex)
 {
@@ -56,7 +34,7 @@ static int forward(void *arg)
         return IN_LIBC(pthread_mutex_clocklock)(call->object, call->clock, call->at);
 #endif
     return call->form == LULL_FRONT_TIMED ? IN_LIBC(pthread_mutex_timedlock)(call->object, call->at)
-                                          : address_of(&libc_lock)(call->object);
+                                          : IN_LIBC(pthread_mutex_lock)(call->object);
 }
 
 static int lock_slowly(lull_front_call *call)
@@ -81,7 +59,7 @@ __attribute__((noinline)) static int lock_through_libc(pthread_mutex_t *mutex)
     if (lull_late_wakes_are_owed() || !looks_free(mutex))
         return lock_slowly(UNTIMED_CALL(mutex));
     lull_late_wakes_note_held(mutex);
-    return address_of(&libc_lock)(mutex);
+    return IN_LIBC(pthread_mutex_lock)(mutex);
 }
 
 LULL_ARCH_INLINE int lock(pthread_mutex_t *mutex)
@@ -94,7 +72,7 @@ LULL_ARCH_INLINE int lock(pthread_mutex_t *mutex)
 
 __attribute__((noinline)) static int unlock_and_wake(pthread_mutex_t *mutex)
 {
-    int result = address_of(&libc_unlock)(mutex);
+    int result = unlock_in_libc(mutex);
     lull_posix_count_late_wakes(lull_thread_late_wakes.count);
     lull_late_wakes_pay();
     return result;
@@ -105,7 +83,7 @@ LULL_ARCH_INLINE int unlock(pthread_mutex_t *mutex)
     lull_late_wakes_note_held(NULL);
     if (lull_late_wakes_are_owed())
         return unlock_and_wake(mutex);
-    return LULL_IMPL_LIKELY(lull_uncontended_unlock(mutex, lull_uncontended_id_offset())) ? 0 : address_of(&libc_unlock)(mutex);
+    return LULL_IMPL_LIKELY(lull_uncontended_unlock(mutex, lull_uncontended_id_offset())) ? 0 : unlock_in_libc(mutex);
 }
 
 int lull_front_mutex_lock(pthread_mutex_t *mutex)
@@ -132,6 +110,16 @@ LULL_API int pthread_mutex_unlock(pthread_mutex_t *mutex)
 {
     return unlock(mutex);
 }
+
+#ifdef __GLIBC__
+/* Old programs unlock under this name too. */
+LULL_API int lull_old_unlock(pthread_mutex_t *mutex);
+int lull_old_unlock(pthread_mutex_t *mutex)
+{
+    return lull_front_mutex_unlock(mutex);
+}
+__asm__(".symver lull_old_unlock, __pthread_mutex_unlock@" LULL_GLIBC_FIRST);
+#endif
 
 LULL_API int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *abstime)
 {

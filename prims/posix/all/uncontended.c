@@ -12,11 +12,11 @@ uint64_t lull_thread_id_offset;
 #include <gnu/libc-version.h>
 #include <string.h>
 
-static bool is_in_glibc(uintptr_t function)
+static bool is_in_glibc(const char *name)
 {
     Dl_info its;
     Dl_info glibcs;
-    return dladdr((void *)function, &its) && dladdr(gnu_get_libc_version(), &glibcs) && its.dli_fbase == glibcs.dli_fbase;
+    return dladdr((void *)(uintptr_t)lull_libc_look_up(name), &its) && dladdr(gnu_get_libc_version(), &glibcs) && its.dli_fbase == glibcs.dli_fbase;
 }
 
 static bool are_alike(const pthread_mutex_t *a, const pthread_mutex_t *b)
@@ -35,10 +35,10 @@ static bool works_alike(int kind, uint64_t id_offset)
 
 __attribute__((constructor(102))) static void run_trial(void)
 {
-    uint32_t field = lull_posix_thread_field("_thread_db_pthread_tid");
-    uint64_t id_offset = (uintptr_t)pthread_self() + field - (uintptr_t)__builtin_thread_pointer();
-    bool passes = field != 0 && 
-                  is_in_glibc((uintptr_t)IN_LIBC(pthread_mutex_lock)) && is_in_glibc((uintptr_t)IN_LIBC(pthread_mutex_unlock));
+    const int *id = lull_posix_id_word();
+    uint64_t id_offset = (uintptr_t)id - (uintptr_t)__builtin_thread_pointer();
+    bool passes = id != NULL && 
+                  is_in_glibc("pthread_mutex_lock") && is_in_glibc("pthread_mutex_unlock");
     for (int type = 0; passes && type <= LULL_IMPL_PTHREAD_TYPE; type++)
         passes = works_alike(type, id_offset) && works_alike(type | LULL_MUTEX_NO_ELISION, id_offset);
     lull_arch_store64(&lull_thread_id_offset, passes ? id_offset : 0, LULL_ORDER_RELAXED);
