@@ -27,7 +27,8 @@ static void check_preload(const struct side *side)
     Dl_info origin;
     const char *wanted = strchr(preload_of(side), '/');
     const char *loaded = dladdr(dlsym(RTLD_DEFAULT, "pthread_cond_wait"), &origin) != 0
-                             ? strstr(origin.dli_fname, "/liblull-pthread") : NULL;
+                             ? strstr(origin.dli_fname, "/liblull-pthread")
+                             : NULL;
     if (wanted == NULL && loaded != NULL)
         errx(EXIT_FAILURE, "%s: %s is loaded", side->name, loaded + 1);
     if (wanted != NULL && (loaded == NULL || strcmp(loaded, wanted) != 0))

@@ -13,7 +13,14 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { CONNECTIONS = 16, REQUESTS = 40000, KEYS = 64, GETS_PER_SET = 9, LINE_BYTES = 128, PATIENCE_MS = 10000 };
+enum {
+    CONNECTIONS = 16,
+    REQUESTS = 40000,
+    KEYS = 64,
+    GETS_PER_SET = 9,
+    LINE_BYTES = 128,
+    PATIENCE_MS = 10000
+};
 
 static struct pollfd sockets[CONNECTIONS];
 static int64_t sent_at[CONNECTIONS];
@@ -28,7 +35,8 @@ static int64_t now(void)
 
 static int connect_to(uint16_t port)
 {
-    struct sockaddr_in address = {.sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    struct sockaddr_in address = {
+        .sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
     int descriptor = socket(AF_INET, SOCK_STREAM, 0);
     if (descriptor < 0 || connect(descriptor, (struct sockaddr *)&address, sizeof address) != 0 ||
         setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int)) != 0)
@@ -40,8 +48,9 @@ static void send_request(int connection, int number)
 {
     char line[LINE_BYTES];
     int key = number * 7 % KEYS;
-    int length = number % (GETS_PER_SET + 1) == 0 ? snprintf(line, sizeof line, "set k%d 0 0 8\r\n%08d\r\n", key, number)
-                                                  : snprintf(line, sizeof line, "get k%d\r\n", key);
+    int length = number % (GETS_PER_SET + 1) == 0
+                     ? snprintf(line, sizeof line, "set k%d 0 0 8\r\n%08d\r\n", key, number)
+                     : snprintf(line, sizeof line, "get k%d\r\n", key);
     sent_at[connection] = now();
     if (write(sockets[connection].fd, line, (size_t)length) != length)
         err(EXIT_FAILURE, "write");

@@ -48,7 +48,8 @@ static bool check(const struct worker *workers, unsigned threads)
 #define BARRIERS                                                                        \
     {                                                                                   \
         {"glibc", LIB_GLIBC, run, &glibc_barrier}, {"std", LIB_STD, run, &std_barrier}, \
-            {"ck", LIB_CK, run, &ck_spinning_barrier}, {"lull-preload-all", LIB_PRELOAD_ALL, run, &glibc_barrier},                                  \
+            {"ck", LIB_CK, run, &ck_spinning_barrier},                                  \
+            {"lull-preload-all", LIB_PRELOAD_ALL, run, &glibc_barrier},                 \
         {                                                                               \
             "lull-barrier", LIB_LULL, run, &own_barrier                                 \
         }                                                                               \

@@ -66,7 +66,8 @@ const struct workload broadcast_workload = {
             {"glibc", LIB_GLIBC, run, NULL},
             {"nsync", LIB_NSYNC, run, NULL},
             {"lull-cond", LIB_LULL, run, NULL},
-            {"lull-preload", LIB_PRELOAD, run, NULL}, {"lull-preload-all", LIB_PRELOAD_ALL, run, NULL},
+            {"lull-preload", LIB_PRELOAD, run, NULL},
+            {"lull-preload-all", LIB_PRELOAD_ALL, run, NULL},
         },
     .targets = {{64, UNPINNED, "lull-cond", METRIC_TIME, "best", 0}},
 };

@@ -101,7 +101,8 @@ static bool check(const struct worker *workers, unsigned threads)
         {"glibc", LIB_GLIBC, run_mixed, &glibc_mutex},                                                     \
             {"glibc-adaptive", LIB_GLIBC_TUNED, run_mixed, &glibc_adaptive_mutex},                         \
             {"nsync", LIB_NSYNC, run_mixed, &nsync_lock}, {"abseil", LIB_ABSEIL, run_mixed, &abseil_lock}, \
-            {"tbb", LIB_TBB, run_mixed, &tbb_mutex}, {"lull-preload-all", LIB_PRELOAD_ALL, run_mixed, &glibc_mutex},                                                       \
+            {"tbb", LIB_TBB, run_mixed, &tbb_mutex},                                                       \
+            {"lull-preload-all", LIB_PRELOAD_ALL, run_mixed, &glibc_mutex},                                \
         {                                                                                                  \
             "lull-mutex", LIB_LULL, run_mixed, &own_mutex                                                  \
         }                                                                                                  \

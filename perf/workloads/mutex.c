@@ -66,9 +66,10 @@ const struct workload uncontended_workload = {
             {"glibc", LIB_GLIBC, run_alone, NULL},
             {"nsync", LIB_NSYNC, run_alone, NULL},
             {"lull-mutex", LIB_LULL, run_alone, NULL},
-{"lull-preload-all", LIB_PRELOAD_ALL, run_alone, NULL},
+            {"lull-preload-all", LIB_PRELOAD_ALL, run_alone, NULL},
         },
-    .targets = {{1, 1, "lull-mutex", METRIC_TIME, "best", 1.0}, {1, 1, "lull-preload-all", METRIC_TIME, "glibc", 1.1}},
+    .targets = {{1, 1, "lull-mutex", METRIC_TIME, "best", 1.0},
+                {1, 1, "lull-preload-all", METRIC_TIME, "glibc", 1.1}},
     .headlines = {{1, 1, "lull-mutex", "Mutex, uncontended"}},
 };
 
@@ -85,7 +86,7 @@ const struct workload mutex_workload = {
             {"glibc-adaptive", LIB_GLIBC_TUNED, run_together, NULL},
             {"nsync", LIB_NSYNC, run_together, NULL},
             {"lull-mutex", LIB_LULL, run_together, NULL},
-{"lull-preload-all", LIB_PRELOAD_ALL, run_together, NULL},
+            {"lull-preload-all", LIB_PRELOAD_ALL, run_together, NULL},
         },
     .targets = {{8, UNPINNED, "lull-mutex", METRIC_TIME, "glibc", 1.0}},
 };

@@ -69,6 +69,7 @@ const struct workload pipeline_workload = {
     .sides = {{"glibc", LIB_GLIBC, run_rings, NULL},
               {"nsync", LIB_NSYNC, run_rings, NULL},
               {"lull-queue", LIB_LULL, run_queues, NULL},
-              {"lull-preload", LIB_PRELOAD, run_rings, NULL}, {"lull-preload-all", LIB_PRELOAD_ALL, run_rings, NULL}},
+              {"lull-preload", LIB_PRELOAD, run_rings, NULL},
+              {"lull-preload-all", LIB_PRELOAD_ALL, run_rings, NULL}},
     .targets = {{4, UNPINNED, "lull-queue", METRIC_TIME, "best", 0}},
 };

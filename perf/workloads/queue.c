@@ -64,7 +64,8 @@ const struct workload queue_workload = {
             {"nsync", LIB_NSYNC, run_ring, NULL},
             {"lull-queue", LIB_LULL, run_queue, NULL},
             {"lull-cond", LIB_LULL, run_ring, NULL},
-            {"lull-preload", LIB_PRELOAD, run_ring, NULL}, {"lull-preload-all", LIB_PRELOAD_ALL, run_ring, NULL},
+            {"lull-preload", LIB_PRELOAD, run_ring, NULL},
+            {"lull-preload-all", LIB_PRELOAD_ALL, run_ring, NULL},
         },
     .targets =
         {

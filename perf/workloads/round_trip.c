@@ -60,7 +60,8 @@ const struct workload round_trip_workload = {
             {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor, NULL},
             {"lull-cond", LIB_LULL, run_cond, NULL},
             {"lull-monitor", LIB_LULL, run_monitor, NULL},
-            {"lull-preload", LIB_PRELOAD, run_cond, NULL}, {"lull-preload-all", LIB_PRELOAD_ALL, run_cond, NULL},
+            {"lull-preload", LIB_PRELOAD, run_cond, NULL},
+            {"lull-preload-all", LIB_PRELOAD_ALL, run_cond, NULL},
         },
     .targets =
         {
@@ -76,9 +77,9 @@ const struct workload round_trip_workload = {
             {2, 2, "lull-preload", METRIC_P99, "glibc", 0.25},
             {2, 1, "lull-flag2", METRIC_TIME, "nsync", 1.0},
             {2, 1, "lull-cond", METRIC_TIME, "nsync", 1.0},
-{2, 1, "lull-preload", METRIC_TIME, "glibc", 1.05},
-{2, 1, "lull-preload-all", METRIC_TIME, "glibc", 0.75},
-{2, 2, "lull-preload-all", METRIC_TIME, "glibc", 0.10},
+            {2, 1, "lull-preload", METRIC_TIME, "glibc", 1.05},
+            {2, 1, "lull-preload-all", METRIC_TIME, "glibc", 0.75},
+            {2, 2, "lull-preload-all", METRIC_TIME, "glibc", 0.10},
         },
     .headlines = {{2, 2, "lull-flag2", "flag2, round trip"},
                   {2, 2, "lull-cond", "Condvar, round trip"},

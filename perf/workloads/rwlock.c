@@ -69,7 +69,7 @@ const struct workload read_lock_workload = {
     .sides = {{"glibc", LIB_GLIBC, run_reading, NULL},
               {"nsync", LIB_NSYNC, run_reading, NULL},
               {"lull-rwlock", LIB_LULL, run_reading, NULL},
-{"lull-preload-all", LIB_PRELOAD_ALL, run_reading, NULL}},
+              {"lull-preload-all", LIB_PRELOAD_ALL, run_reading, NULL}},
     .targets = {{2, 2, "lull-rwlock", METRIC_TIME, "best", 1.0}},
 };
 
@@ -82,6 +82,6 @@ const struct workload read_write_workload = {
     .sides = {{"glibc", LIB_GLIBC, run_mixed, NULL},
               {"nsync", LIB_NSYNC, run_mixed, NULL},
               {"lull-rwlock", LIB_LULL, run_mixed, NULL},
-{"lull-preload-all", LIB_PRELOAD_ALL, run_mixed, NULL}},
+              {"lull-preload-all", LIB_PRELOAD_ALL, run_mixed, NULL}},
     .targets = {{8, UNPINNED, "lull-rwlock", METRIC_TIME, "best", 0}},
 };

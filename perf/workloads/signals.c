@@ -120,7 +120,8 @@ static void prepare(enum library library, unsigned threads)
         {"glibc", LIB_GLIBC, run, &glibc_semaphore}, {"abseil", LIB_ABSEIL, run, &abseil_signal},         \
             {"moodycamel", LIB_MOODYCAMEL, run, &moodycamel_semaphore},                                   \
             {"lull-flag2", LIB_LULL, run, &own_flag2}, {"lull-semaphore", LIB_LULL, run, &own_semaphore}, \
-            {"lull-auto-event", LIB_LULL, run, &own_auto_event}, {"lull-preload-all", LIB_PRELOAD_ALL, run, &glibc_semaphore},                                          \
+            {"lull-auto-event", LIB_LULL, run, &own_auto_event},                                          \
+            {"lull-preload-all", LIB_PRELOAD_ALL, run, &glibc_semaphore},                                 \
         {                                                                                                 \
             "lull-cond", LIB_LULL, run, &own_cond                                                         \
         }                                                                                                 \
@@ -137,8 +138,8 @@ const struct workload signal_trip_workload = {
                 {2, 2, "lull-auto-event", METRIC_TIME, "best", 0},
                 {2, 1, "lull-semaphore", METRIC_TIME, "glibc", 1.1},
                 {2, 1, "lull-auto-event", METRIC_TIME, "glibc", 1.1},
-{2, 2, "lull-preload-all", METRIC_TIME, "glibc", 1.1},
-{2, 1, "lull-preload-all", METRIC_TIME, "glibc", 1.1}},
+                {2, 2, "lull-preload-all", METRIC_TIME, "glibc", 1.1},
+                {2, 1, "lull-preload-all", METRIC_TIME, "glibc", 1.1}},
     .headlines = {{2, 2, "lull-semaphore", "Semaphore, round trip"},
                   {2, 2, "lull-auto-event", "Auto event, round trip"}},
 };

@@ -62,7 +62,8 @@ const struct workload wake_workload = {
             {"lull-flag2", LIB_LULL, run_flag2, NULL},
             {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor, NULL},
             {"lull-cond", LIB_LULL, run_cond, NULL},
-            {"lull-preload", LIB_PRELOAD, run_cond, NULL}, {"lull-preload-all", LIB_PRELOAD_ALL, run_cond, NULL},
+            {"lull-preload", LIB_PRELOAD, run_cond, NULL},
+            {"lull-preload-all", LIB_PRELOAD_ALL, run_cond, NULL},
         },
     .targets =
         {
@@ -70,6 +71,6 @@ const struct workload wake_workload = {
             {2, 2, "lull-atomic-monitor", METRIC_CPU, "glibc", 1.1},
             {2, 2, "lull-cond", METRIC_CPU, "glibc", 1.1},
             {2, 2, "lull-preload", METRIC_CPU, "glibc", 1.1},
-{2, 2, "lull-preload-all", METRIC_CPU, "glibc", 1.1},
+            {2, 2, "lull-preload-all", METRIC_CPU, "glibc", 1.1},
         },
 };

@@ -66,7 +66,8 @@ static int arrive(lull_barrier *barrier, const lull_time *deadline, const char *
     }
     if (deadline == NULL)
         return EBUSY;
-    return lull_crowd_await(place, barrier, lull_deadline_at(*deadline), true) != LULL_CROWD_TIMED_OUT || !lull_crowd_leave(place)
+    return lull_crowd_await(place, barrier, lull_deadline_at(*deadline), true) != LULL_CROWD_TIMED_OUT ||
+                   !lull_crowd_leave(place)
                ? CAME_EARLY
                : ETIMEDOUT;
 }

@@ -34,7 +34,8 @@ static void block(void *arg)
 static lull_wait_outcome leave(void *arg, bool gives_up)
 {
     struct state *state = arg;
-    uint32_t token = state->token != LULL_TOKEN_NONE ? state->token : lull_cond_withdraw(state->cond, &state->waiter);
+    uint32_t token =
+        state->token != LULL_TOKEN_NONE ? state->token : lull_cond_withdraw(state->cond, &state->waiter);
     if (token == LULL_TOKEN_NONE)
         return LULL_UNSIGNALLED;
     if (token == LULL_TOKEN_RELAY) {

@@ -22,8 +22,8 @@ int lull_foreign_relock(const lull_foreign_wait *wait)
     int result = wait->calls->try_lock(wait->lock);
     if (result != EBUSY)
         return result;
-    return lull_spin_then_block(&(lull_foreign_spin){wait->calls->try_lock, wait->lock, wait->calls->lock, wait->lock,
-                                                     LULL_WAIT_LOCK, LULL_NO_DEADLINE, NULL});
+    return lull_spin_then_block(&(lull_foreign_spin){wait->calls->try_lock, wait->lock, wait->calls->lock,
+                                                     wait->lock, LULL_WAIT_LOCK, LULL_NO_DEADLINE, NULL});
 }
 
 /* If the lock is busy, this thread has most likely taken the CPU from the broadcaster, who holds the lock and
@@ -75,6 +75,7 @@ int lull_foreign_wait_run(const lull_foreign_steps *steps, void *waiter, const v
     lull_wait_outcome outcome = steps->leave(waiter, false);
     lull_spinner_end(&spinner, outcome != LULL_UNSIGNALLED);
 
-    error = outcome == LULL_SIGNALLED_AMID_BROADCAST ? relock_beside_broadcaster(wait) : lull_foreign_relock(wait);
+    error = outcome == LULL_SIGNALLED_AMID_BROADCAST ? relock_beside_broadcaster(wait)
+                                                     : lull_foreign_relock(wait);
     return error != 0 || outcome != LULL_UNSIGNALLED ? error : ETIMEDOUT;
 }

@@ -1,7 +1,7 @@
-/* Whoever ends a round raises `bell` to the next, which pairs with the waiters' acquires. The bell holds twice
- * the round, plus SLEEPERS. Waiters poll it, best on a cache line that arrivals leave alone, and sleep on its
- * low half after setting SLEEPERS. A bell lags behind its tally while a thread is between the two steps, and a
- * later round's thread may then ring for both. */
+/* Whoever ends a round raises `bell` to the next, which pairs with the waiters' acquires. The bell holds
+ * twice the round, plus SLEEPERS. Waiters poll it, best on a cache line that arrivals leave alone, and sleep
+ * on its low half after setting SLEEPERS. A bell lags behind its tally while a thread is between the two
+ * steps, and a later round's thread may then ring for both. */
 #include "crowd.h"
 
 #include "../../kernel_if/futex.h"
@@ -47,7 +47,8 @@ static bool sleep_until_rung(lull_crowd_place place, lull_deadline deadline)
     }
 }
 
-lull_crowd_outcome lull_crowd_await(lull_crowd_place place, const void *object, lull_deadline deadline, bool may_yield)
+lull_crowd_outcome lull_crowd_await(lull_crowd_place place, const void *object, lull_deadline deadline,
+                                    bool may_yield)
 {
     lull_spinner spinner;
     lull_spinner_begin(&spinner, object, LULL_WAIT_EVENT, deadline);

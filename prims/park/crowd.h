@@ -45,23 +45,29 @@ static inline bool lull_crowd_is_empty(uint64_t tally)
 
 /* Ends the round if it has `others` waiters or more, and otherwise joins it if `joins`. Gives
  * LULL_CROWD_MISSING if `tally` is out of date. */
-static inline lull_crowd_arrival lull_crowd_try_arrive(lull_crowd crowd, uint64_t tally, uint32_t others, bool joins,
-                                                       lull_crowd_place *place)
+static inline lull_crowd_arrival lull_crowd_try_arrive(lull_crowd crowd, uint64_t tally, uint32_t others,
+                                                       bool joins, lull_crowd_place *place)
 {
     uint64_t size = tally & LULL_CROWD_SIZE_MASK;
     *place = (lull_crowd_place){crowd, tally >> LULL_CROWD_SIZE_BITS, size + 1 == others};
-    if (!lull_crowd_change_tally(crowd, tally, size >= others ? (tally | LULL_CROWD_SIZE_MASK) + 1 : tally + joins))
+    if (!lull_crowd_change_tally(crowd, tally,
+                                 size >= others ? (tally | LULL_CROWD_SIZE_MASK) + 1 : tally + joins))
         return LULL_CROWD_MISSING;
     return size >= others ? LULL_CROWD_LAST : LULL_CROWD_EARLY;
 }
 
 void lull_crowd_release(lull_crowd_place place);
 
-typedef enum lull_crowd_outcome { LULL_CROWD_TIMED_OUT, LULL_CROWD_SPUN, LULL_CROWD_SLEPT } lull_crowd_outcome;
+typedef enum lull_crowd_outcome {
+    LULL_CROWD_TIMED_OUT,
+    LULL_CROWD_SPUN,
+    LULL_CROWD_SLEPT
+} lull_crowd_outcome;
 
 /* Waits until the release, acquiring from it; or until the deadline, and is then still in the crowd. With
  * `may_yield` it first offers its CPU to threads that are yet to arrive. */
-lull_crowd_outcome lull_crowd_await(lull_crowd_place place, const void *object, lull_deadline deadline, bool may_yield);
+lull_crowd_outcome lull_crowd_await(lull_crowd_place place, const void *object, lull_deadline deadline,
+                                    bool may_yield);
 
 /* Returns false, acquiring from the release, if it is too late for that. */
 bool lull_crowd_leave(lull_crowd_place place);

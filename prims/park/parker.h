@@ -1,8 +1,9 @@
 /* The one way to park a thread and unpark it with a message.
  *
  * A parker's state is one word on the waiting thread's stack: AWAKE, then perhaps ASLEEP, then a token. Only
- * its thread stores ASLEEP, or NAPPING, which is a sleep that soon ends by itself. Exactly one other thread stores the token, after which the parker may be gone. A
- * parker knows nothing of queues, so several wakers could one day race to claim one. */
+ * its thread stores ASLEEP, or NAPPING, which is a sleep that soon ends by itself. Exactly one other thread
+ * stores the token, after which the parker may be gone. A parker knows nothing of queues, so several wakers
+ * could one day race to claim one. */
 #ifndef LULL_PARK_PARKER_H
 #define LULL_PARK_PARKER_H
 

@@ -1,9 +1,9 @@
 /* Turns the pthread interface into a foreign wait. The state is in private_cond.h. */
 #include "cond_calls.h"
 
-#include "thread_fields.h"
 #include "mutex_calls.h"
 #include "stats.h"
+#include "thread_fields.h"
 
 lull_private_cond lull_posix_cond_from(const pthread_condattr_t *attributes)
 {
@@ -15,14 +15,15 @@ lull_private_cond lull_posix_cond_from(const pthread_condattr_t *attributes)
     }
     /* No clock has an id as high as the limit, so waits fail on it as they would on the true one. */
     return (lull_private_cond){.clock = clock < UINT16_MAX ? (uint16_t)clock : UINT16_MAX,
-                             .shared = sharing != PTHREAD_PROCESS_PRIVATE};
+                               .shared = sharing != PTHREAD_PROCESS_PRIVATE};
 }
 
 int lull_posix_wait_private(pthread_cond_t *cond, const lull_foreign_wait *wait)
 {
-    lull_private_wait_hints hints = {
-        .may_nap = lull_posix_replaces_all() && (lull_impl_pthread_traits(wait->lock) & LULL_IMPL_LOCK_MAY_PASS),
-        .cancel_word = lull_posix_cancel_word()};
+    lull_private_wait_hints hints = {.may_nap =
+                                         lull_posix_replaces_all() &&
+                                         (lull_impl_pthread_traits(wait->lock) & LULL_IMPL_LOCK_MAY_PASS),
+                                     .cancel_word = lull_posix_cancel_word()};
     return lull_private_cond_wait(lull_posix_cond_of(cond), wait, hints);
 }
 
@@ -38,7 +39,8 @@ static void count_as_user(void *mutex, int change)
 #ifdef __GLIBC__
     struct __pthread_mutex_s *data = &((pthread_mutex_t *)mutex)->__data;
     const int *id = lull_posix_id_word();
-    if (id != NULL && __atomic_load_n(&data->__owner, __ATOMIC_RELAXED) == *id && (change > 0 || data->__nusers > 1))
+    if (id != NULL && __atomic_load_n(&data->__owner, __ATOMIC_RELAXED) == *id &&
+        (change > 0 || data->__nusers > 1))
         data->__nusers += (unsigned)change;
 #else
     (void)mutex;
@@ -66,10 +68,12 @@ static unsigned no_traits(void *mutex)
 }
 
 static const lull_impl_foreign_lock libcs_mutex = {lull_impl_pthread_unlock, lull_impl_pthread_lock,
-                                                   lull_impl_pthread_try_lock, lull_impl_pthread_traits, sleep_cancellably};
+                                                   lull_impl_pthread_try_lock, lull_impl_pthread_traits,
+                                                   sleep_cancellably};
 
 /* Where the lock call is lull's own, it polls by itself. */
-static const lull_impl_foreign_lock replaced_mutex = {unlock_but_stay_a_user, lock_as_a_user, NULL, no_traits, sleep_cancellably};
+static const lull_impl_foreign_lock replaced_mutex = {unlock_but_stay_a_user, lock_as_a_user, NULL, no_traits,
+                                                      sleep_cancellably};
 
 /* Negative if there is no such clock. */
 static int64_t time_left(clockid_t clock, int64_t at)
@@ -101,7 +105,8 @@ static int wait_on_clock(lull_posix_wait_function *algorithm, pthread_cond_t *co
                          clockid_t clock, const struct timespec *at)
 {
     lull_foreign_wait wait = {lull_posix_replaces_all() ? &replaced_mutex : &libcs_mutex, mutex,
-                              at != NULL ? lull_posix_deadline(clock, at) : LULL_NO_DEADLINE, lull_posix_tally(LULL_POSIX_COND)};
+                              at != NULL ? lull_posix_deadline(clock, at) : LULL_NO_DEADLINE,
+                              lull_posix_tally(LULL_POSIX_COND)};
     return at == NULL || lull_posix_is_wait_clock(clock) ? algorithm(cond, &wait)
                                                          : wait_on_other_clock(algorithm, cond, &wait, clock);
 }

@@ -41,7 +41,8 @@ lull_nap lull_nap_plan(lull_deadline deadline)
 {
     lull_nap nap = {.planned_at_ticks = lull_arch_ticks(), .end = deadline};
     nap.is_whole_sleep = lull_deadline_remaining(deadline) <= LULL_NAP_NS;
-    nap.is_taken = nap.is_whole_sleep ? deadline.clock == LULL_CLOCK_MONOTONIC /* the date can go back */ : !lull_thread_late_wakes.is_idle;
+    nap.is_taken = nap.is_whole_sleep ? deadline.clock == LULL_CLOCK_MONOTONIC /* the date can go back */
+                                      : !lull_thread_late_wakes.is_idle;
     if (nap.is_taken && !nap.is_whole_sleep)
         nap.end = lull_deadline_at(lull_clock_read(LULL_CLOCK_MONOTONIC) + LULL_NAP_NS);
     return nap;
@@ -56,5 +57,6 @@ void lull_nap_and_sleep(const lull_nap *nap, lull_parker *parker, lull_deadline 
 void lull_nap_learn(const lull_nap *nap, bool was_woken_nearby)
 {
     if (nap->planned_at_ticks != 0)
-        lull_thread_late_wakes.is_idle = !lull_ticks_are_within(lull_ticks_in(was_woken_nearby ? LULL_NAP_NS : BRIEF_SLEEP_NS), nap->planned_at_ticks);
+        lull_thread_late_wakes.is_idle = !lull_ticks_are_within(
+            lull_ticks_in(was_woken_nearby ? LULL_NAP_NS : BRIEF_SLEEP_NS), nap->planned_at_ticks);
 }

@@ -1,6 +1,6 @@
-/* glibc's dlsym will not do. It takes a lock that a stopped thread, or one inside dlopen, may hold; it may call
- * an allocator that locks a mutex; and it clears the program's dlerror. So on glibc this reads the symbol
- * tables itself. The libraries up to libc were loaded at start-up, and never change. */
+/* glibc's dlsym will not do. It takes a lock that a stopped thread, or one inside dlopen, may hold; it may
+ * call an allocator that locks a mutex; and it clears the program's dlerror. So on glibc this reads the
+ * symbol tables itself. The libraries up to libc were loaded at start-up, and never change. */
 #include "libc.h"
 
 #include "../../kernel_if/report.h"
@@ -26,7 +26,8 @@ static const void *table_of(const struct link_map *library, int64_t tag)
 {
     for (const Elf64_Dyn *entry = library->l_ld; entry->d_tag != DT_NULL; entry++) {
         if (entry->d_tag == tag)
-            return (const void *)(entry->d_un.d_ptr + (entry->d_un.d_ptr < library->l_addr ? library->l_addr : 0));
+            return (const void *)(entry->d_un.d_ptr +
+                                  (entry->d_un.d_ptr < library->l_addr ? library->l_addr : 0));
     }
     return NULL;
 }
@@ -68,7 +69,8 @@ static uintptr_t next_address(const char *name)
 {
     bool is_past_lull = false;
     uintptr_t address = 0;
-    for (const struct link_map *library = _r_debug.r_map; library != NULL && address == 0; library = library->l_next) {
+    for (const struct link_map *library = _r_debug.r_map; library != NULL && address == 0;
+         library = library->l_next) {
         address = is_past_lull ? address_in(library, name) : 0;
         is_past_lull |= library->l_ld == _DYNAMIC;
     }
@@ -93,7 +95,8 @@ lull_any_function *lull_libc_find(uint64_t *cache, const char *name)
 {
     uintptr_t address = next_address(name);
     if (address == 0)
-        lull_report_fatal(name, "libc's own is needed, and was not found; lull's library must be loaded before libc");
+        lull_report_fatal(
+            name, "libc's own is needed, and was not found; lull's library must be loaded before libc");
     lull_arch_store64(cache, address, LULL_ORDER_RELAXED);
     return (lull_any_function *)address;
 }

@@ -26,18 +26,18 @@ static inline lull_any_function *lull_libc_address(uint64_t *cache, const char *
     return LULL_IMPL_LIKELY(address != 0) ? (lull_any_function *)address : lull_libc_find(cache, name);
 }
 
-#define IN_LIBC(name)                                        \
-    __extension__({                                          \
-        static uint64_t cache;                               \
+#define IN_LIBC(name)                                         \
+    __extension__({                                           \
+        static uint64_t cache;                                \
         (__typeof__(name) *)lull_libc_address(&cache, #name); \
     })
 
-/* For a function of this file that glibc moved from libpthread to libc in 2.34: exports it under that version,
- * and also under the one that it had before. */
+/* For a function of this file that glibc moved from libpthread to libc in 2.34: exports it under that
+ * version, and also under the one that it had before. */
 #ifdef __GLIBC__
-#define ALSO_AT(name, version) \
+#define ALSO_AT(name, version)                                                \
     __asm__(".globl lull_old_" #name "\n.set lull_old_" #name ", " #name "\n" \
-            ".symver lull_old_" #name ", " #name "@" version "\n" \
+            ".symver lull_old_" #name ", " #name "@" version "\n"             \
             ".symver " #name ", " #name "@@@GLIBC_2.34")
 #else
 #define ALSO_AT(name, version) _Static_assert(true, "musl has no versions")

@@ -1,8 +1,8 @@
 /* The pthread_cond functions of the two preloaded libraries.
  *
  * Process-shared condition variables go to libc, so that a peer process needs no lull. They are told apart by
- * the bytes that a private one of ours leaves zero, in which libc marks a shared one for its whole life: glibc
- * with a flag bit, whose place changes between releases, and musl with a pointer of -1. */
+ * the bytes that a private one of ours leaves zero, in which libc marks a shared one for its whole life:
+ * glibc with a flag bit, whose place changes between releases, and musl with a pointer of -1. */
 #include "preloaded.h"
 
 #include "../../kernel_if/report.h"
@@ -13,8 +13,9 @@
 
 #include <dlfcn.h>
 
-/* libc marks a private one too, if a module that goes around lull waits on it. Waiters that lull has then stay
- * with lull. In an object that is wholly libc's, the first word is a count that the second never passes. */
+/* libc marks a private one too, if a module that goes around lull waits on it. Waiters that lull has then
+ * stay with lull. In an object that is wholly libc's, the first word is a count that the second never passes.
+ */
 __attribute__((cold)) static bool is_split(const lull_private_cond *cond)
 {
     static uint32_t has_warned;

@@ -56,7 +56,8 @@ int lull_init_2_2_5(pthread_cond_t *cond, const pthread_condattr_t *attributes)
 int lull_destroy_2_2_5(pthread_cond_t *cond)
 {
     pthread_cond_t *whole = whole_if_any(cond);
-    if (whole != NULL && lull_preloaded_destroy(whole) == 0 && !lull_private_cond_is_in_use(lull_posix_cond_of(whole))) {
+    if (whole != NULL && lull_preloaded_destroy(whole) == 0 &&
+        !lull_private_cond_is_in_use(lull_posix_cond_of(whole))) {
         lull_arch_store64((uint64_t *)cond, 0, LULL_ORDER_RELAXED);
         free(whole);
     }

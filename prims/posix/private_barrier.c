@@ -17,8 +17,8 @@ bool lull_private_barrier_arrive(lull_private_barrier *barrier, lull_wait_tally 
     lull_crowd_place place;
     lull_crowd_arrival arrival;
     uint32_t collisions = 0;
-    while ((arrival = lull_crowd_try_arrive(crowd, lull_crowd_tally(crowd), barrier->parties - 1, true, &place)) ==
-           LULL_CROWD_MISSING)
+    while ((arrival = lull_crowd_try_arrive(crowd, lull_crowd_tally(crowd), barrier->parties - 1, true,
+                                            &place)) == LULL_CROWD_MISSING)
         lull_pause_after_collision(&collisions);
     if (arrival == LULL_CROWD_LAST) {
         lull_crowd_release(place);

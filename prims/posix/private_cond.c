@@ -171,7 +171,8 @@ static void deliver(lull_waiter *node, uint32_t token_if_nearby)
 {
     if (node == NULL)
         return;
-    bool is_nearby = lull_parker_is_asleep(&node->parker) && lull_parker_cpu(&node->parker) == lull_this_cpu();
+    bool is_nearby =
+        lull_parker_is_asleep(&node->parker) && lull_parker_cpu(&node->parker) == lull_this_cpu();
     lull_late_unpark(&node->parker, is_nearby ? token_if_nearby : LULL_TOKEN_WOKEN, user_of(node)->mutex);
 }
 
@@ -191,7 +192,8 @@ static bool will_leave_unsignalled(const struct user *user)
 {
     return user->deadline.at != INT64_MAX ||
            (user->hints.cancel_word != NULL &&
-            (lull_arch_load32((const uint32_t *)user->hints.cancel_word, LULL_ORDER_RELAXED) & GLIBC_CANCEL_REQUESTED));
+            (lull_arch_load32((const uint32_t *)user->hints.cancel_word, LULL_ORDER_RELAXED) &
+             GLIBC_CANCEL_REQUESTED));
 }
 
 void lull_private_cond_destroy(lull_private_cond *cond)
@@ -269,13 +271,11 @@ static lull_wait_outcome leave(void *arg, bool gives_up)
     return is_signalled ? LULL_SIGNALLED : LULL_UNSIGNALLED;
 }
 
-int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, lull_private_wait_hints hints)
+int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait,
+                           lull_private_wait_hints hints)
 {
     static const lull_foreign_steps steps = {enlist, spin, block, leave};
-    struct user user = {.mutex = wait->lock,
-                        .cond = cond,
-                        .deadline = wait->deadline,
-                        .tag = current_tag(),
-                        .hints = hints};
+    struct user user = {
+        .mutex = wait->lock, .cond = cond, .deadline = wait->deadline, .tag = current_tag(), .hints = hints};
     return lull_foreign_wait_run(&steps, &user, cond, wait);
 }

@@ -7,7 +7,8 @@
 #include "../locks/foreign_wait.h"
 
 /* Lies over a pthread_cond_t. Zero bytes are ready, on CLOCK_REALTIME, and an idle one is zero again but for
- * its clock. The gaps are where libc counts its own waiters, so they show whether libc has used the object. */
+ * its clock. The gaps are where libc counts its own waiters, so they show whether libc has used the object.
+ */
 typedef struct __attribute__((may_alias)) lull_private_cond {
     uint32_t first_gap;
     uint16_t clock;  /* constant after init, as is the next */
@@ -23,9 +24,11 @@ typedef struct lull_private_wait_hints {
 } lull_private_wait_hints;
 
 /* Results as for lull_foreign_wait_run. */
-int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait, lull_private_wait_hints hints);
+int lull_private_cond_wait(lull_private_cond *cond, const lull_foreign_wait *wait,
+                           lull_private_wait_hints hints);
 
-/* Waiters that have a deadline or are being cancelled never touch the object after this. Others stay blocked. */
+/* Waiters that have a deadline or are being cancelled never touch the object after this. Others stay blocked.
+ */
 void lull_private_cond_destroy(lull_private_cond *cond);
 
 void lull_private_cond_notify_slowly(lull_private_cond *cond, bool all);

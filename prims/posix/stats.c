@@ -87,11 +87,13 @@ static void print_kind(int descriptor, lull_posix_kind kind, const char *label, 
 {
     char tail[80] = "";
     if (forwarded != NULL)
-        (void)snprintf(tail, sizeof tail, "; %" PRIu64 " %s waits left to libc", value_of(&counts.forwarded[kind]), forwarded);
+        (void)snprintf(tail, sizeof tail, "; %" PRIu64 " %s waits left to libc",
+                       value_of(&counts.forwarded[kind]), forwarded);
     const lull_wait_tally *tally = &counts.tallies[kind];
-    (void)dprintf(descriptor,
-                  "lull: pid %d: %s%" PRIu64 " waits served, %" PRIu64 " ended while spinning, %" PRIu64 " slept%s\n",
-                  getpid(), label, value_of(&tally->served), value_of(&tally->spun), value_of(&tally->slept), tail);
+    (void)dprintf(
+        descriptor,
+        "lull: pid %d: %s%" PRIu64 " waits served, %" PRIu64 " ended while spinning, %" PRIu64 " slept%s\n",
+        getpid(), label, value_of(&tally->served), value_of(&tally->spun), value_of(&tally->slept), tail);
 }
 
 __attribute__((destructor(101))) static void print_counts(void)
@@ -102,7 +104,8 @@ __attribute__((destructor(101))) static void print_counts(void)
     print_kind(descriptor, LULL_POSIX_COND, "", "process-shared");
     if (!lull_posix_replaces_all())
         return;
-    (void)dprintf(descriptor, "lull: pid %d: condvar signals: %" PRIu64 " wake calls put off until an unlock\n", getpid(),
+    (void)dprintf(descriptor,
+                  "lull: pid %d: condvar signals: %" PRIu64 " wake calls put off until an unlock\n", getpid(),
                   value_of(&counts.late_wakes));
     print_kind(descriptor, LULL_POSIX_MUTEX, "mutexes: ", "robust or priority");
     print_kind(descriptor, LULL_POSIX_RWLOCK, "rwlocks: ", NULL);

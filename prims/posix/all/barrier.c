@@ -25,7 +25,8 @@ static lull_private_barrier *own_of(pthread_barrier_t *barrier, const char *call
     return strangers == 0 ? own : NULL;
 }
 
-LULL_API int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t *attr, unsigned count)
+LULL_API int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t *attr,
+                                  unsigned count)
 {
     int sharing = PTHREAD_PROCESS_PRIVATE;
     if (attr != NULL)
@@ -48,7 +49,9 @@ LULL_API int pthread_barrier_wait(pthread_barrier_t *barrier)
 {
     lull_private_barrier *own = own_of(barrier, __func__);
     if (own != NULL)
-        return lull_private_barrier_arrive(own, lull_posix_tally(LULL_POSIX_BARRIER)) ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
+        return lull_private_barrier_arrive(own, lull_posix_tally(LULL_POSIX_BARRIER))
+                   ? PTHREAD_BARRIER_SERIAL_THREAD
+                   : 0;
     lull_posix_count_forwarded(LULL_POSIX_BARRIER);
     return IN_LIBC(pthread_barrier_wait)(barrier);
 }

@@ -17,7 +17,8 @@ int lull_front_wait(const lull_front *front, lull_front_call *call)
         .block = front->forward,
         .arg = call,
         .kind = front->kind == LULL_POSIX_SEMAPHORE ? LULL_WAIT_EVENT : LULL_WAIT_LOCK,
-        .deadline = call->form == LULL_FRONT_UNTIMED ? LULL_NO_DEADLINE : lull_posix_deadline(call->clock, call->at),
+        .deadline =
+            call->form == LULL_FRONT_UNTIMED ? LULL_NO_DEADLINE : lull_posix_deadline(call->clock, call->at),
         .tally = lull_posix_tally(front->kind),
     });
 }

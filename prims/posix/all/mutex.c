@@ -64,7 +64,8 @@ __attribute__((noinline)) static int lock_through_libc(pthread_mutex_t *mutex)
 
 LULL_ARCH_INLINE int lock(pthread_mutex_t *mutex)
 {
-    if (lull_late_wakes_are_owed() || LULL_IMPL_UNLIKELY(!lull_uncontended_lock(mutex, lull_uncontended_id_offset())))
+    if (lull_late_wakes_are_owed() ||
+        LULL_IMPL_UNLIKELY(!lull_uncontended_lock(mutex, lull_uncontended_id_offset())))
         return lock_through_libc(mutex);
     lull_late_wakes_note_held(mutex);
     return 0;
@@ -83,7 +84,9 @@ LULL_ARCH_INLINE int unlock(pthread_mutex_t *mutex)
     lull_late_wakes_note_held(NULL);
     if (lull_late_wakes_are_owed())
         return unlock_and_wake(mutex);
-    return LULL_IMPL_LIKELY(lull_uncontended_unlock(mutex, lull_uncontended_id_offset())) ? 0 : unlock_in_libc(mutex);
+    return LULL_IMPL_LIKELY(lull_uncontended_unlock(mutex, lull_uncontended_id_offset()))
+               ? 0
+               : unlock_in_libc(mutex);
 }
 
 int lull_front_mutex_lock(pthread_mutex_t *mutex)
@@ -128,7 +131,8 @@ LULL_API int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timesp
 ALSO_AT(pthread_mutex_timedlock, LULL_GLIBC_FIRST);
 
 #ifdef __GLIBC__
-LULL_API int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clockid, const struct timespec *abstime)
+LULL_API int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clockid,
+                                     const struct timespec *abstime)
 {
     return lock_slowly(CLOCKED_CALL(mutex, clockid, abstime));
 }

@@ -1,4 +1,5 @@
-/* pthread_rwlock_t. A writer that spins is not yet known to libc, so for that long it holds no reader back. */
+/* pthread_rwlock_t. A writer that spins is not yet known to libc, so for that long it holds no reader back.
+ */
 #include "front.h"
 
 #include <pthread.h>
@@ -56,7 +57,8 @@ __attribute__((noinline)) static int read_slowly(pthread_rwlock_t *lock)
 
 LULL_API int pthread_rwlock_rdlock(pthread_rwlock_t *rwlock)
 {
-    return LULL_IMPL_LIKELY(!looks_written(rwlock)) ? IN_LIBC(pthread_rwlock_rdlock)(rwlock) : read_slowly(rwlock);
+    return LULL_IMPL_LIKELY(!looks_written(rwlock)) ? IN_LIBC(pthread_rwlock_rdlock)(rwlock)
+                                                    : read_slowly(rwlock);
 }
 ALSO_AT(pthread_rwlock_rdlock, LULL_GLIBC_FIRST);
 
@@ -80,13 +82,15 @@ LULL_API int pthread_rwlock_timedwrlock(pthread_rwlock_t *rwlock, const struct t
 ALSO_AT(pthread_rwlock_timedwrlock, LULL_GLIBC_FIRST);
 
 #ifdef __GLIBC__
-LULL_API int pthread_rwlock_clockrdlock(pthread_rwlock_t *rwlock, clockid_t clockid, const struct timespec *abstime)
+LULL_API int pthread_rwlock_clockrdlock(pthread_rwlock_t *rwlock, clockid_t clockid,
+                                        const struct timespec *abstime)
 {
     return lull_front_run(&reading, CLOCKED_CALL(rwlock, clockid, abstime));
 }
 ALSO_AT(pthread_rwlock_clockrdlock, "GLIBC_2.30");
 
-LULL_API int pthread_rwlock_clockwrlock(pthread_rwlock_t *rwlock, clockid_t clockid, const struct timespec *abstime)
+LULL_API int pthread_rwlock_clockwrlock(pthread_rwlock_t *rwlock, clockid_t clockid,
+                                        const struct timespec *abstime)
 {
     return lull_front_run(&writing, CLOCKED_CALL(rwlock, clockid, abstime));
 }

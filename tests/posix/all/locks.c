@@ -17,7 +17,9 @@ static void count_under_mutex(void *arg)
     struct timespec at = time_after(CLOCK_REALTIME, 3600 * SECOND);
     for (int64_t round = 0, began = clock_ns(CLOCK_MONOTONIC); stress_goes_on(began); round++) {
         errno = EDOM;
-        CHECK_EQ(round % 4 == 0 ? pthread_mutex_timedlock(&gate->mutex, &at) : pthread_mutex_lock(&gate->mutex), 0);
+        CHECK_EQ(round % 4 == 0 ? pthread_mutex_timedlock(&gate->mutex, &at)
+                                : pthread_mutex_lock(&gate->mutex),
+                 0);
         CHECK_EQ(++*(volatile int *)&gate->tokens, 1);
         CHECK_EQ(errno, EDOM);
         if (round % 256 == 0)
@@ -138,13 +140,15 @@ static void read_and_write(void *unused)
     struct timespec at = time_after(CLOCK_REALTIME, 3600 * SECOND);
     for (int64_t round = 0, began = clock_ns(CLOCK_MONOTONIC); stress_goes_on(began); round++) {
         if (round % 5 == 0) {
-            CHECK_EQ(round % 2 ? pthread_rwlock_wrlock(&rwlock) : pthread_rwlock_timedwrlock(&rwlock, &at), 0);
+            CHECK_EQ(round % 2 ? pthread_rwlock_wrlock(&rwlock) : pthread_rwlock_timedwrlock(&rwlock, &at),
+                     0);
             writes[0]++;
             if (round % 1000 == 0)
                 sleep_ns(50 * MICROSECOND);
             writes[1]++;
         } else {
-            CHECK_EQ(round % 2 ? pthread_rwlock_rdlock(&rwlock) : pthread_rwlock_timedrdlock(&rwlock, &at), 0);
+            CHECK_EQ(round % 2 ? pthread_rwlock_rdlock(&rwlock) : pthread_rwlock_timedrdlock(&rwlock, &at),
+                     0);
         }
         CHECK_EQ(writes[0], writes[1]);
         CHECK_EQ(pthread_rwlock_unlock(&rwlock), 0);

@@ -61,7 +61,8 @@ SCENARIO(semaphores, a_handler_may_interrupt_or_post)
     thread_interrupt(waiter, false);
     thread_join(waiter);
 
-    CHECK_EQ(sigaction(SIGUSR2, &(struct sigaction){.sa_handler = post_one, .sa_flags = SA_RESTART}, NULL), 0);
+    CHECK_EQ(sigaction(SIGUSR2, &(struct sigaction){.sa_handler = post_one, .sa_flags = SA_RESTART}, NULL),
+             0);
     for (int round = 0; round < 50; round++) {
         waiter = START(take_one, NULL);
         sleep_ns(round * MICROSECOND);

@@ -94,7 +94,8 @@ static unsigned no_traits(void *lock)
 static void poll_cond(void *cond)
 {
     static const lull_impl_foreign_lock calls = {do_nothing, do_nothing, do_nothing, no_traits, NULL};
-    SIM_CHECK(lull_private_cond_wait(cond, &(lull_foreign_wait){&calls, NULL, lull_deadline_at(0), NULL}, (lull_private_wait_hints){0}) == ETIMEDOUT);
+    SIM_CHECK(lull_private_cond_wait(cond, &(lull_foreign_wait){&calls, NULL, lull_deadline_at(0), NULL},
+                                     (lull_private_wait_hints){0}) == ETIMEDOUT);
     lull_private_cond_notify(cond, true);
 }
 

@@ -49,12 +49,14 @@ static void be_cancelled(void (*block)(void *wait), void (*on_cancel)(void *wait
 
 int wait_on_cond(enum fate fate, lull_deadline deadline)
 {
-    const lull_impl_foreign_lock calls = {fate == CANNOT_UNLOCK ? refuse : unlock, lock, try_lock, traits, fate == IS_CANCELLED ? be_cancelled : sleep_on};
+    const lull_impl_foreign_lock calls = {fate == CANNOT_UNLOCK ? refuse : unlock, lock, try_lock, traits,
+                                          fate == IS_CANCELLED ? be_cancelled : sleep_on};
     lull_foreign_wait wait = {&calls, &scene.mutex, deadline, NULL};
     if (scene.algorithm == IN_TABLE)
         return lull_impl_cond_wait_foreign(scene.cond, &calls, &scene.mutex, deadline.at);
-    return scene.algorithm == SHARED ? lull_shared_cond_wait(scene.cond, &wait)
-                                     : lull_private_cond_wait(scene.cond, &wait, (lull_private_wait_hints){scene.naps, NULL});
+    return scene.algorithm == SHARED
+               ? lull_shared_cond_wait(scene.cond, &wait)
+               : lull_private_cond_wait(scene.cond, &wait, (lull_private_wait_hints){scene.naps, NULL});
 }
 
 void wait_once(void *arg)
@@ -66,7 +68,8 @@ void wait_once(void *arg)
         scene.waiting++;
     }
     int result = wait_on_cond(fate, deadline);
-    SIM_CHECK(fate == CANNOT_UNLOCK ? result == EPERM : result == 0 || (fate == TIMES_OUT && result == ETIMEDOUT));
+    SIM_CHECK(fate == CANNOT_UNLOCK ? result == EPERM
+                                    : result == 0 || (fate == TIMES_OUT && result == ETIMEDOUT));
     if (result != EPERM) {
         scene.woken += result == 0;
         lull_mutex_unlock(&scene.mutex);
