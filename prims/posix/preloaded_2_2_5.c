@@ -35,7 +35,7 @@ static pthread_cond_t *whole_of(pthread_cond_t *cond)
         pthread_cond_t *fresh = calloc(1, sizeof(pthread_cond_t));
         if (lull_arch_cas64((uint64_t *)cond, 0, (uintptr_t)fresh, LULL_ORDER_RELEASE) != 0)
             free(fresh);
-        errno = saved;
+        errno = saved; /* NOLINT(clang-analyzer-unix.Malloc): the object holds it, as a number */
     }
     return whole_if_any(cond); // NOLINT(clang-analyzer-unix.Malloc): the object holds it
 }

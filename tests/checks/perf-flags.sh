@@ -22,7 +22,7 @@ grep -q '^== mutex-long' "$scratch/full" || fail "--full prints no tables"
 grep -q '^Mutex held 1 us' "$scratch/full" || fail "--full prints no summary"
 
 # With no C++ compiler those peers are named, and the rest run.
-cp -a "$BUILD/perf" "$BUILD/lib" "$BUILD/shared" "$BUILD/settings" "$BUILD"/liblull* "$BUILD/preloaded.map" "$scratch"
+cp -a "$BUILD/perf" "$BUILD/lib" "$BUILD/shared" "$BUILD/settings" "$BUILD"/liblull* "$scratch"
 rm "$scratch"/perf/peers/*.link
 make -s BUILD="$scratch" CXX=false "$scratch/lull-perf" 2>/dev/null
 # shellcheck disable=SC2086

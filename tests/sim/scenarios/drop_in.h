@@ -29,7 +29,7 @@ void make_cond(enum algorithm algorithm);
 int wait_on_cond(enum fate fate, lull_deadline deadline);
 
 /* A thread body: locks, waits once and unlocks. */
-void wait_once(void *fate);
+void wait_once(void *arg); /* takes a fate */
 
 /* Starts that, and lets it go to sleep. */
 unsigned spawn_waiter(enum fate fate);
