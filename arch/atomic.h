@@ -32,6 +32,14 @@ LULL_ARCH_INLINE void lull_arch_fence(lull_order order)
     lull_port_fence(order);
 }
 
+/* A seq_cst fence, straight after a seq_cst swap, add or cas. On some CPUs that was one already. */
+LULL_ARCH_INLINE void lull_arch_fence_after_update(void)
+{
+#ifndef LULL_PORT_UPDATES_FENCE
+    lull_port_fence(LULL_ORDER_SEQ_CST);
+#endif
+}
+
 /* For a word that is about to be loaded and then changed. It fetches the cache line once, for writing, where
  * the load alone would fetch it to read and the change again. Never faults. */
 LULL_ARCH_INLINE void lull_arch_prefetch_write(const void *address)

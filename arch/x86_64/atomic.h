@@ -11,6 +11,8 @@ LULL_ARCH_INLINE void lull_port_prefetch_write(const void *address)
     __asm__ volatile("prefetchw {(%0)|[%0]}" : : "r"(address));
 }
 
+#define LULL_PORT_UPDATES_FENCE 1 /* a locked instruction orders everything */
+
 LULL_ARCH_INLINE void lull_port_fence(lull_order order)
 {
     if (order == LULL_ORDER_SEQ_CST) /* cheaper than mfence, and as strong on ordinary memory */

@@ -46,9 +46,16 @@ int lull_delay_executor_init_with(lull_delay_executor *executor, const lull_dela
     return 0;
 }
 
+int lull_delay_executor_reserve(lull_delay_executor *executor, size_t count)
+{
+    return executor->impl_dispatcher != NULL
+               ? lull_delay_queue_reserve(&executor->impl_dispatcher->queue, count)
+               : EINVAL;
+}
+
 static bool has_finished(const dispatcher *self)
 {
-    return schedule_of(self)->phase != LULL_SCHEDULE_OPEN && schedule_of(self)->heap.count == 0 &&
+    return schedule_of(self)->phase != LULL_SCHEDULE_OPEN && schedule_of(self)->timers.count == 0 &&
            (self->busy == 0 || self->generation != lull_fork_generation());
 }
 
@@ -140,7 +147,7 @@ static bool await_due_task(lull_schedule *schedule)
 
 static bool has_task_to_drop(lull_schedule *schedule)
 {
-    return schedule->phase == LULL_SCHEDULE_CLOSED && schedule->heap.count > 0;
+    return schedule->phase == LULL_SCHEDULE_CLOSED && schedule->timers.count > 0;
 }
 
 static void drop_tasks(void *self)

@@ -48,6 +48,9 @@ LULL_INLINE int lull_delay_executor_init(lull_delay_executor *executor,
     return lull_delay_executor_init_with(executor, options, lull_allocator_default());
 }
 
+/** lull_delay_queue_reserve, for `count` scheduled tasks. */
+LULL_API int lull_delay_executor_reserve(lull_delay_executor *executor, size_t count);
+
 /** Makes the calling thread a worker, of which there may be several. Blocks until the executor is closed and
  * has no task left for it, and returns 0. */
 LULL_API int lull_delay_executor_run(lull_delay_executor *executor);

@@ -1,27 +1,8 @@
-/* Each item is one allocation that stands both in the schedule's heap and in a table by handle, all under the
- * schedule's mutex. Handles count up from 1, and a node's hash is a reversible mix of its handle, so equal
- * hashes mean the same item. */
+/* Each item lies in a timer's payload, after its handle, under the schedule's mutex. A handle is the timer's
+ * name, so it leads straight to the slot, and differs from the handles of the slot's other timers. */
 #include "delays.h"
 
-struct node {
-    lull_hash_node link;
-    lull_heap_timer timer;
-    char item[];
-};
-
-/* The low bits pick the bucket. Neighbouring handles stay close, which is kind to the cache, and no stride of
- * survivors piles up. */
-static uint64_t hash_of(lull_delay_handle handle)
-{
-    enum { RUN_BITS = 6, MIX_SHIFT = 32 };
-    uint64_t run = (handle >> RUN_BITS) * UINT64_C(0x9e3779b97f4a7c15) << RUN_BITS;
-    return (run | (handle & ((1 << RUN_BITS) - 1))) ^ run >> MIX_SHIFT;
-}
-
-static size_t node_size(const lull_delays *delays)
-{
-    return sizeof(struct node) + delays->item_size;
-}
+enum { HANDLE_WORD, ITEM_WORD };
 
 int lull_delay_queue_init_with(lull_delay_queue *queue, size_t item_size, const lull_allocator *allocator)
 {
@@ -30,7 +11,9 @@ int lull_delay_queue_init_with(lull_delay_queue *queue, size_t item_size, const 
     lull_delays *delays = lull_allocate(allocator, sizeof *delays);
     if (delays == NULL)
         return ENOMEM;
-    *delays = (lull_delays){.schedule.allocator = *allocator, .item_size = item_size};
+    *delays = (lull_delays){.schedule.timers = lull_timer_tree_make(sizeof(lull_delay_handle) + item_size),
+                            .schedule.allocator = *allocator,
+                            .item_size = item_size};
     queue->impl_delays = delays;
     return 0;
 }
@@ -50,6 +33,27 @@ static int unlock(lull_delays *delays, int result)
     return result;
 }
 
+int lull_delay_queue_reserve(lull_delay_queue *queue, size_t count)
+{
+    lull_delays *delays = lock(queue);
+    if (delays == NULL)
+        return EINVAL;
+    lull_stock_order orders[LULL_TIMER_STOCKS];
+    if (!lull_timer_tree_order(&delays->schedule.timers, count, orders))
+        return unlock(delays, EINVAL);
+    return unlock(delays, lull_stock_reserve(orders, LULL_TIMER_STOCKS, &delays->schedule.allocator));
+}
+
+size_t lull_delay_queue_length(lull_delay_queue *queue)
+{
+    lull_delays *delays = lock(queue);
+    if (delays == NULL)
+        return 0;
+    size_t length = delays->schedule.timers.count;
+    lull_mutex_unlock(&delays->schedule.mutex);
+    return length;
+}
+
 int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time due, lull_delay_handle *handle)
 {
     lull_delays *delays = lock(queue);
@@ -57,37 +61,29 @@ int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time d
         return EINVAL;
     if (delays->schedule.phase != LULL_SCHEDULE_OPEN)
         return unlock(delays, EPIPE);
-    const lull_allocator *allocator = &delays->schedule.allocator;
-    bool has_room = lull_timer_heap_reserve(&delays->schedule.heap, allocator) &&
-                    lull_hash_table_reserve(&delays->by_handle, allocator);
-    struct node *node = has_room ? lull_allocate(allocator, node_size(delays)) : NULL;
-    if (node == NULL)
+    lull_delay_handle name = 0;
+    lull_timer timer = lull_timer_tree_add(&delays->schedule.timers, due, &name, &delays->schedule.allocator);
+    if (timer.leaf == NULL)
         return unlock(delays, ENOMEM);
-    *node = (struct node){.link.hash = hash_of(++delays->last_handle)};
-    lull_copy_item(node->item, item, delays->item_size);
-    lull_hash_table_insert(&delays->by_handle, &node->link);
-    lull_timer_heap_arm(&delays->schedule.heap, &node->timer, due);
+    uint64_t *payload = lull_timer_payload(&delays->schedule.timers, timer);
+    payload[HANDLE_WORD] = name;
+    lull_copy_item(&payload[ITEM_WORD], item, delays->item_size);
     if (handle != NULL)
-        *handle = delays->last_handle;
+        *handle = name;
     return unlock(delays, 0);
 }
 
-static void take(lull_delays *delays, struct node *node, void *item)
+static void take(lull_delays *delays, lull_timer timer, void *item)
 {
-    const lull_allocator *allocator = &delays->schedule.allocator;
     if (item != NULL)
-        lull_copy_item(item, node->item, delays->item_size);
-    lull_timer_heap_disarm(&delays->schedule.heap, &node->timer, allocator);
-    lull_hash_table_remove(&delays->by_handle, &node->link, allocator);
-    lull_free(allocator, node, node_size(delays));
+        lull_copy_item(item, &lull_timer_payload(&delays->schedule.timers, timer)[ITEM_WORD],
+                       delays->item_size);
+    lull_timer_tree_remove(&delays->schedule.timers, timer, &delays->schedule.allocator);
 }
 
 void lull_delays_take_first(lull_delays *delays, void *item)
 {
-    take(
-        delays,
-        (struct node *)((char *)lull_timer_heap_first(&delays->schedule.heap) - offsetof(struct node, timer)),
-        item);
+    take(delays, lull_timer_tree_first(&delays->schedule.timers), item);
 }
 
 static int pop(lull_delay_queue *queue, void *item, const lull_time *deadline)
@@ -116,19 +112,19 @@ int lull_delay_queue_pop_try(lull_delay_queue *queue, void *item)
     return pop(queue, item, NULL);
 }
 
-static struct node *find(const lull_delays *delays, lull_delay_handle handle)
+static bool find(const lull_delays *delays, lull_delay_handle handle, lull_timer *timer)
 {
-    return handle <= delays->last_handle
-               ? (struct node *)lull_hash_table_find(&delays->by_handle, hash_of(handle), NULL)
-               : NULL;
+    *timer = lull_timer_tree_at(&delays->schedule.timers, handle);
+    return timer->leaf != NULL && lull_timer_payload(&delays->schedule.timers, *timer)[HANDLE_WORD] == handle;
 }
 
 int lull_delays_cancel(lull_delays *delays, lull_delay_handle handle, void *item)
 {
-    struct node *node = find(delays, handle);
-    if (node != NULL)
-        take(delays, node, item);
-    return node != NULL ? 0 : ENOENT;
+    lull_timer timer;
+    if (!find(delays, handle, &timer))
+        return ENOENT;
+    take(delays, timer, item);
+    return 0;
 }
 
 int lull_delay_queue_cancel(lull_delay_queue *queue, lull_delay_handle handle, void *item)
@@ -142,7 +138,7 @@ int lull_delay_queue_cancel_first(lull_delay_queue *queue, void *item)
     lull_delays *delays = lock(queue);
     if (delays == NULL)
         return EINVAL;
-    bool found = delays->schedule.heap.count > 0;
+    bool found = delays->schedule.timers.count > 0;
     if (found)
         lull_delays_take_first(delays, item);
     return unlock(delays, found ? 0 : ENOENT);
@@ -153,10 +149,11 @@ int lull_delay_queue_rearm(lull_delay_queue *queue, lull_delay_handle handle, lu
     lull_delays *delays = lock(queue);
     if (delays == NULL)
         return EINVAL;
-    struct node *node = find(delays, handle);
-    if (node != NULL)
-        lull_timer_heap_arm(&delays->schedule.heap, &node->timer, due);
-    return unlock(delays, node != NULL ? 0 : ENOENT);
+    lull_timer timer;
+    if (!find(delays, handle, &timer))
+        return unlock(delays, ENOENT);
+    lull_timer_tree_move(&delays->schedule.timers, timer, due);
+    return unlock(delays, 0);
 }
 
 void lull_delay_queue_close(lull_delay_queue *queue)
@@ -175,11 +172,6 @@ void lull_delay_queue_destroy(lull_delay_queue *queue)
     if (delays == NULL)
         return;
     const lull_allocator *allocator = &delays->schedule.allocator;
-    for (lull_hash_node *node = lull_hash_table_dismantle(&delays->by_handle, allocator), *next; node != NULL;
-         node = next) {
-        next = node->next;
-        lull_free(allocator, node, node_size(delays));
-    }
-    lull_timer_heap_destroy(&delays->schedule.heap, allocator);
+    lull_timer_tree_destroy(&delays->schedule.timers, allocator);
     lull_free(allocator, delays, sizeof *delays);
 }

@@ -1,7 +1,8 @@
 /** @file
  * The delay queue: each item comes out when it is due, earliest first, and in order of pushing or re-arming
- * on ties. Items are copied in and out. Operations take logarithmic time, apart from the occasional resizing.
- * A call that removes items may allocate in order to shrink, and goes on if that fails.
+ * on ties. Items are copied in and out. A push, cancel or re-arm takes constant time on average, and no
+ * call but reserve and destroy takes more than logarithmic time. The queue grows and shrinks in blocks of up
+ * to 32 items, and holds at most 2^30.
  *
  * Every call takes the queue's mutex briefly, and orders memory as that does. A due item wakes one consumer;
  * running threads may overtake sleepers without limit. Every call on a queue that is zeroed or destroyed
@@ -30,6 +31,14 @@ LULL_INLINE int lull_delay_queue_init(lull_delay_queue *queue, size_t item_size)
 {
     return lull_delay_queue_init_with(queue, item_size, lull_allocator_default());
 }
+
+/** Allocates now, so that no later call allocates while the queue holds at most `count` items. It replaces
+ * any earlier reservation, and 0 ends one. Returns 0, EINVAL if no queue could hold so many, or ENOMEM. It
+ * holds the mutex for as long as the allocating takes, so call it at start-up. */
+LULL_API int lull_delay_queue_reserve(lull_delay_queue *queue, size_t count);
+
+/** Returns how many items the queue holds, due or not; 0 if it is zeroed or destroyed. */
+LULL_API size_t lull_delay_queue_length(lull_delay_queue *queue);
 
 /** Adds a copy of `item` and, unless `handle` is null, stores its handle there before it can be popped.
  * Returns 0, EPIPE if the queue is closed, or ENOMEM. Never waits for a consumer. */

@@ -3,13 +3,10 @@
 #define LULL_CONTAINERS_DELAYS_H
 
 #include "delay_queue.h"
-#include "hash_table.h"
 #include "schedule.h"
 
 typedef struct lull_impl_delays {
     lull_schedule schedule;
-    lull_hash_table by_handle;
-    lull_delay_handle last_handle;
     size_t item_size;
 } lull_delays;
 

@@ -1,104 +1,128 @@
-/* Each key is one allocation in a hash table, and in the schedule's heap while it has an expiry. The
- * schedule's mutex guards both, so a timer and its key leave in one step and a stale timer cannot remove a
- * newer value. An entry is reported and freed after it has been unlinked and the mutex given up. Nothing is
- * swept from inside `on_leave`, which would recurse once for each expired key. */
-#include "expire_map.h"
-
+/* Each key is an entry, and has a timer in the schedule while it has an expiry. The timer's payload is the
+ * entry's address, and the entry's `timer` is the low half of its name. The schedule's mutex guards changes
+ * to both, so a timer and its key leave in one step, and a stale timer cannot remove a newer value. An entry
+ * is reported after it has been unlinked and the mutex given up. Nothing is swept from inside `on_leave`,
+ * which would recurse once for each expired key. */
 #include "../../kernel_if/random.h"
 #include "../base/callout.h"
 #include "../base/fork.h"
-#include "hash_table.h"
-#include "schedule.h"
-#include "siphash.h"
+#include "expiries.h"
 
 enum { SWEPT_PER_PUT = 2 };
-
-struct entry {
-    lull_hash_node link;
-    lull_heap_timer timer;
-    void *value;
-    size_t key_size;
-    unsigned char key[];
-};
-
-typedef struct lull_impl_expiries {
-    lull_schedule schedule;
-    lull_hash_table table;
-    uint64_t seed[2];
-    uint32_t worker; /* the fork generation of the lent thread, or 0; a closed schedule asks it to stop */
-    lull_expire_map_callback *on_leave;
-    void *context;
-} expiries;
-
-/* A call's hold on the mutex, with what it found. */
-struct lookup {
-    expiries *self;
-    uint64_t hash;
-    struct entry *entry; /* perhaps expired */
-    bool is_live;
-};
 
 int lull_expire_map_init_with(lull_expire_map *map, lull_expire_map_callback *on_leave, void *context,
                               const lull_allocator *allocator)
 {
     if (!lull_allocator_is_valid(allocator))
         return EINVAL;
-    expiries *self = lull_allocate(allocator, sizeof *self);
+    lull_expiries *self = lull_allocate(allocator, sizeof *self);
     if (self == NULL)
         return ENOMEM;
-    *self = (expiries){.schedule.allocator = *allocator, .on_leave = on_leave, .context = context};
-    lull_random_seed(self->seed);
+    *self = (lull_expiries){.on_leave = on_leave,
+                            .context = context,
+                            .entries.table = lull_hash_table_make(),
+                            .schedule.timers = lull_timer_tree_make(sizeof(uint64_t)),
+                            .schedule.allocator = *allocator};
+    lull_random_seed(self->entries.seed);
     map->impl_expiries = self;
     return 0;
 }
 
-static bool has_passed(lull_time expiry)
+int lull_expire_map_reserve(lull_expire_map *map, size_t count, size_t key_size)
 {
-    return expiry != LULL_FOREVER && expiry <= lull_now();
+    lull_expiries *self = map->impl_expiries;
+    if (self == NULL)
+        return EINVAL;
+    lull_stock_order orders[LULL_TIMER_STOCKS + LULL_ENTRY_STOCKS];
+    int result = EINVAL;
+    lull_mutex_lock(&self->schedule.mutex);
+    if (lull_timer_tree_order(&self->schedule.timers, count, orders))
+        result = lull_entries_reserve(&self->entries, count, key_size, orders, LULL_TIMER_STOCKS,
+                                      &self->schedule.allocator);
+    lull_schedule_unlock(&self->schedule);
+    return result;
 }
 
-/* Returns false, without the mutex, if the arguments are invalid. */
-static bool lock_and_find(struct lookup *lookup, const lull_expire_map *map, const void *key, size_t key_size)
+static void *value_of(const lull_entry *entry)
 {
-    expiries *self = map->impl_expiries;
-    if (self == NULL || key_size > LULL_MAX_BYTES || (key == NULL && key_size > 0))
+    return (void *)(uintptr_t)entry->value;
+}
+
+static lull_time expiry_of(const lull_entry *entry)
+{
+    return (lull_time)entry->expiry;
+}
+
+/* One call's key, and what it found under the mutex. */
+struct lookup {
+    lull_expiries *self;
+    lull_key key;
+    lull_entry *entry; /* perhaps expired */
+    bool is_live;
+};
+
+/* Returns false if the arguments are invalid. */
+static bool begin(struct lookup *lookup, const lull_expire_map *map, const void *key, size_t key_size)
+{
+    lookup->self = map->impl_expiries;
+    if (lookup->self == NULL || key_size > LULL_MAX_BYTES || (key == NULL && key_size > 0))
         return false;
-    *lookup = (struct lookup){.self = self, .hash = lull_siphash(self->seed, key, key_size)};
-    lull_mutex_lock(&self->schedule.mutex);
-    struct entry *entry = NULL;
-    do
-        entry = (struct entry *)lull_hash_table_find(&self->table, lookup->hash, (lull_hash_node *)entry);
-    while (entry != NULL &&
-           (entry->key_size != key_size || (key_size > 0 && memcmp(entry->key, key, key_size) != 0)));
-    lookup->entry = entry;
-    lookup->is_live = entry != NULL && !has_passed(lull_timer_heap_due(&self->schedule.heap, &entry->timer));
+    lookup->key = lull_entries_key(&lookup->self->entries, key, key_size);
     return true;
 }
 
-static struct entry *unlink_entry(expiries *self, struct entry *entry)
+/* If it `shuts` the entry, the caller must open or unlink it. */
+static void lock_and_find(struct lookup *lookup, bool shuts)
 {
-    lull_timer_heap_disarm(&self->schedule.heap, &entry->timer, &self->schedule.allocator);
-    lull_hash_table_remove(&self->table, &entry->link, &self->schedule.allocator);
-    return entry;
+    lull_mutex_lock(&lookup->self->schedule.mutex);
+    lookup->entry = lull_entries_find(&lookup->self->entries, &lookup->key);
+    if (lookup->entry != NULL && shuts)
+        lull_entry_shut(lookup->entry);
+    lookup->is_live = lookup->entry != NULL && !lull_expiry_has_passed(expiry_of(lookup->entry));
 }
 
-/* Null if no key has expired. */
-static struct entry *unlink_expired(expiries *self)
+/* Ends a call that has shut its entry and changes nothing. */
+static int give_up(const struct lookup *lookup, int result)
 {
-    if (!has_passed(lull_timer_heap_first_due(&self->schedule.heap)))
-        return NULL;
-    return unlink_entry(self, (struct entry *)((char *)lull_timer_heap_first(&self->schedule.heap) -
-                                               offsetof(struct entry, timer)));
+    if (lookup->entry != NULL)
+        lull_entry_open(lookup->entry, value_of(lookup->entry), expiry_of(lookup->entry));
+    lull_schedule_unlock(&lookup->self->schedule);
+    return result;
+}
+
+/* Makes the entry's timer fit a new expiry. Returns false if there is no memory. */
+static bool set_timer(lull_expiries *self, lull_entry *entry, lull_time expiry)
+{
+    lull_timer_tree *timers = &self->schedule.timers;
+    if (expiry_of(entry) != LULL_FOREVER && expiry != LULL_FOREVER) {
+        lull_timer_tree_move(timers, lull_timer_tree_at(timers, entry->timer), expiry);
+    } else if (expiry_of(entry) != LULL_FOREVER) {
+        lull_timer_tree_remove(timers, lull_timer_tree_at(timers, entry->timer), &self->schedule.allocator);
+    } else if (expiry != LULL_FOREVER) {
+        uint64_t name = 0;
+        lull_timer timer = lull_timer_tree_add(timers, expiry, &name, &self->schedule.allocator);
+        if (timer.leaf == NULL)
+            return false;
+        *lull_timer_payload(timers, timer) = (uintptr_t)entry;
+        entry->timer = (uint32_t)name;
+    }
+    return true;
+}
+
+static void unlink_entry(lull_expiries *self, lull_entry *entry)
+{
+    (void)set_timer(self, entry, LULL_FOREVER);
+    lull_entries_unlink(&self->entries, entry);
 }
 
 /* A value that has left. */
 struct departure {
-    const expiries *self;
+    lull_expiries *self;
     const void *key;
     size_t key_size;
     void *value;
     lull_expire_map_reason reason;
-    struct entry *entry; /* null if the key stays */
+    lull_entry *entry; /* null if the key stays */
 };
 
 static void call_on_leave(void *arg)
@@ -107,104 +131,145 @@ static void call_on_leave(void *arg)
     gone->self->on_leave(gone->key, gone->key_size, gone->value, gone->reason, gone->self->context);
 }
 
-static void free_entry(void *arg)
+static void release_entry(void *arg)
 {
     const struct departure *gone = arg;
-    lull_free(&gone->self->schedule.allocator, gone->entry, sizeof *gone->entry + gone->key_size);
+    if (gone->entry == NULL)
+        return;
+    lull_mutex_lock(&gone->self->schedule.mutex);
+    lull_entries_release(&gone->self->entries, gone->entry, &gone->self->schedule.allocator);
+    lull_mutex_unlock(&gone->self->schedule.mutex);
 }
 
 /* A thread has only one unreported value at a time, so none is lost if `on_leave` throws. */
 static void report(struct departure gone)
 {
-    if (gone.self->on_leave != NULL)
-        lull_callout_run(gone.self, call_on_leave, free_entry, &gone);
-    free_entry(&gone);
+    lull_callout_run(gone.self, call_on_leave, release_entry, &gone);
+    release_entry(&gone);
 }
 
-/* `entry` may be null. */
-static void report_and_free(const expiries *self, struct entry *entry, lull_expire_map_reason reason)
+static void remove_and_unlock(lull_expiries *self, lull_entry *entry, lull_expire_map_reason reason)
 {
-    if (entry != NULL)
-        report((struct departure){self, entry->key, entry->key_size, entry->value, reason, entry});
+    unlink_entry(self, entry);
+    bool reports = self->on_leave != NULL;
+    if (!reports)
+        lull_entries_release(&self->entries, entry, &self->schedule.allocator);
+    lull_schedule_unlock(&self->schedule);
+    if (reports)
+        report(
+            (struct departure){self, entry->key, lull_entry_key_size(entry), value_of(entry), reason, entry});
 }
 
-static size_t sweep(expiries *self, size_t limit, bool waits)
+static bool has_expired_key(const lull_expiries *self)
+{
+    return lull_expiry_has_passed(lull_timer_tree_first_due(&self->schedule.timers));
+}
+
+static lull_entry *first_to_expire(const lull_expiries *self)
+{
+    const lull_timer_tree *timers = &self->schedule.timers;
+    return (lull_entry *)(uintptr_t)*lull_timer_payload(timers, lull_timer_tree_first(timers));
+}
+
+size_t lull_expiries_sweep(lull_expiries *self, size_t limit, bool waits)
 {
     size_t count = 0;
     uint32_t generation = waits ? lull_fork_generation() : 0; /* a child of `on_leave` has no lent thread */
-    for (; count < limit && !lull_callout_is_open(self) && (!waits || generation == lull_fork_generation());
-         count++) {
+    while (count < limit && !lull_callout_is_open(self) && (!waits || generation == lull_fork_generation())) {
         lull_mutex_lock(&self->schedule.mutex);
         bool goes_on = !waits || (lull_schedule_await(&self->schedule, &(lull_time){LULL_FOREVER}) == 0 &&
                                   self->schedule.phase == LULL_SCHEDULE_OPEN);
-        struct entry *entry = goes_on ? unlink_expired(self) : NULL;
+        if (goes_on && has_expired_key(self)) {
+            remove_and_unlock(self, first_to_expire(self), LULL_EXPIRE_MAP_EXPIRED);
+            count++;
+            continue;
+        }
         lull_schedule_unlock(&self->schedule);
-        if (entry == NULL &&
-            !(waits && goes_on)) /* under a clock that stands still, a worker wakes for nothing */
+        if (!waits || !goes_on) /* under a clock that stands still, a worker wakes for nothing */
             break;
-        report_and_free(self, entry, LULL_EXPIRE_MAP_EXPIRED);
     }
     return count;
 }
 
-static bool reserve_timer(expiries *self, const struct entry *entry, lull_time expiry)
+size_t lull_expire_map_sweep(lull_expire_map *map)
 {
-    bool needed = expiry != LULL_FOREVER && (entry == NULL || entry->timer.place == 0);
-    return !needed || lull_timer_heap_reserve(&self->schedule.heap, &self->schedule.allocator);
+    lull_expiries *self = map->impl_expiries;
+    if (self == NULL)
+        return 0;
+    size_t count = lull_expiries_sweep(self, SIZE_MAX, false);
+    for (bool has_freed = true; has_freed;) {
+        lull_mutex_lock(&self->schedule.mutex);
+        has_freed = lull_entries_upkeep(&self->entries, true, &self->schedule.allocator);
+        lull_mutex_unlock(&self->schedule.mutex);
+    }
+    return count;
 }
 
-static void set_expiry(expiries *self, struct entry *entry, lull_time expiry)
+/* Returns false, having changed nothing, if there is no memory. */
+static bool add_entry(const struct lookup *lookup, void *value, lull_time expiry)
 {
-    if (expiry == LULL_FOREVER)
-        lull_timer_heap_disarm(&self->schedule.heap, &entry->timer, &self->schedule.allocator);
-    else
-        lull_timer_heap_arm(&self->schedule.heap, &entry->timer, expiry);
-}
-
-static struct entry *add_entry(const struct lookup *lookup, const void *key, size_t key_size)
-{
-    expiries *self = lookup->self;
-    bool has_room = lull_hash_table_reserve(&self->table, &self->schedule.allocator);
-    struct entry *entry =
-        has_room ? lull_allocate(&self->schedule.allocator, sizeof *entry + key_size) : NULL;
+    lull_expiries *self = lookup->self;
+    lull_entry *entry = lull_entries_add(&self->entries, &lookup->key, &self->schedule.allocator);
     if (entry == NULL)
-        return NULL;
-    *entry = (struct entry){.link.hash = lookup->hash, .key_size = key_size};
-    if (key_size > 0)
-        memcpy(entry->key, key, key_size);
-    lull_hash_table_insert(&self->table, &entry->link);
-    return entry;
+        return false;
+    if (!set_timer(self, entry, expiry)) {
+        unlink_entry(self, entry);
+        lull_entries_release(&self->entries, entry, &self->schedule.allocator);
+        return false;
+    }
+    lull_entry_open(entry, value, expiry);
+    return true;
+}
+
+/* Returns false, having changed nothing, if there is no memory. */
+static bool update_entry(const struct lookup *lookup, void *value, lull_time expiry)
+{
+    lull_entry *entry = lookup->entry;
+    bool has_room = set_timer(lookup->self, entry, expiry);
+    lull_entry_open(entry, has_room ? value : value_of(entry), has_room ? expiry : expiry_of(entry));
+    return has_room;
+}
+
+static int put(struct lookup *lookup, void *value, lull_time expiry, bool replaces)
+{
+    lull_expiries *self = lookup->self;
+    lock_and_find(lookup, true);
+    if (lookup->is_live && !replaces)
+        return give_up(lookup, EEXIST);
+    void *old = lookup->entry != NULL ? value_of(lookup->entry) : NULL;
+    bool is_put =
+        lookup->entry != NULL ? update_entry(lookup, value, expiry) : add_entry(lookup, value, expiry);
+    (void)lull_entries_upkeep(&self->entries, false, &self->schedule.allocator);
+    bool sweeps = has_expired_key(self);
+    bool reports = is_put && lookup->entry != NULL && self->on_leave != NULL;
+    lull_schedule_unlock(&self->schedule);
+
+    if (reports)
+        report((struct departure){self, lookup->key.bytes, lookup->key.size, old,
+                                  lookup->is_live ? LULL_EXPIRE_MAP_REPLACED : LULL_EXPIRE_MAP_EXPIRED,
+                                  NULL});
+    if (sweeps)
+        (void)lull_expiries_sweep(self, SWEPT_PER_PUT, false);
+    return is_put ? 0 : ENOMEM;
 }
 
 int lull_expire_map_put_until(lull_expire_map *map, const void *key, size_t key_size, void *value,
                               lull_time expiry)
 {
     struct lookup lookup;
-    if (!lock_and_find(&lookup, map, key, key_size))
-        return EINVAL;
-    expiries *self = lookup.self;
-    struct entry *entry = NULL;
-    if (reserve_timer(self, lookup.entry, expiry))
-        entry = lookup.entry != NULL ? lookup.entry : add_entry(&lookup, key, key_size);
-    void *old = entry != NULL ? entry->value : NULL;
-    if (entry != NULL) {
-        entry->value = value;
-        set_expiry(self, entry, expiry);
-    }
-    bool has_expired = has_passed(lull_timer_heap_first_due(&self->schedule.heap));
-    lull_schedule_unlock(&self->schedule);
-
-    if (entry != NULL && lookup.entry != NULL)
-        report((struct departure){self, key, key_size, old,
-                                  lookup.is_live ? LULL_EXPIRE_MAP_REPLACED : LULL_EXPIRE_MAP_EXPIRED, NULL});
-    if (has_expired)
-        (void)sweep(self, SWEPT_PER_PUT, false);
-    return entry != NULL ? 0 : ENOMEM;
+    return begin(&lookup, map, key, key_size) ? put(&lookup, value, expiry, true) : EINVAL;
 }
 
 int lull_expire_map_put(lull_expire_map *map, const void *key, size_t key_size, void *value)
 {
     return lull_expire_map_put_until(map, key, key_size, value, LULL_FOREVER);
+}
+
+int lull_expire_map_put_if_absent(lull_expire_map *map, const void *key, size_t key_size, void *value,
+                                  lull_time expiry)
+{
+    struct lookup lookup;
+    return begin(&lookup, map, key, key_size) ? put(&lookup, value, expiry, false) : EINVAL;
 }
 
 struct visit {
@@ -216,7 +281,7 @@ struct visit {
 static void call_visitor(void *arg)
 {
     const struct visit *visit = arg;
-    visit->function(visit->lookup.entry->value, visit->arg);
+    visit->function(value_of(visit->lookup.entry), visit->arg);
 }
 
 static void end_visit(void *visit)
@@ -228,23 +293,33 @@ int lull_expire_map_visit(lull_expire_map *map, const void *key, size_t key_size
                           void (*visit)(void *value, void *arg), void *arg)
 {
     struct visit call = {.function = visit, .arg = arg};
-    if (visit == NULL || !lock_and_find(&call.lookup, map, key, key_size))
+    if (visit == NULL || !begin(&call.lookup, map, key, key_size))
         return EINVAL;
+    lock_and_find(&call.lookup, false);
     if (call.lookup.is_live)
         lull_callout_run(NULL, call_visitor, end_visit, &call);
     end_visit(&call);
     return call.lookup.is_live ? 0 : ENOENT;
 }
 
+static int get_under_mutex(struct lookup *lookup, void **value)
+{
+    lock_and_find(lookup, false);
+    if (lookup->is_live)
+        *value = value_of(lookup->entry);
+    lull_schedule_unlock(&lookup->self->schedule);
+    return lookup->is_live ? 0 : ENOENT;
+}
+
 int lull_expire_map_get(lull_expire_map *map, const void *key, size_t key_size, void **value)
 {
     struct lookup lookup;
-    if (!lock_and_find(&lookup, map, key, key_size))
+    if (!begin(&lookup, map, key, key_size))
         return EINVAL;
-    if (lookup.is_live && value != NULL)
-        *value = lookup.entry->value;
-    lull_schedule_unlock(&lookup.self->schedule);
-    return lookup.is_live ? 0 : ENOENT;
+    void *ignored;
+    void **to = value != NULL ? value : &ignored;
+    int result = lull_entries_get(&lookup.self->entries, &lookup.key, to);
+    return LULL_IMPL_LIKELY(result != EAGAIN) ? result : get_under_mutex(&lookup, to);
 }
 
 bool lull_expire_map_contains(lull_expire_map *map, const void *key, size_t key_size)
@@ -255,118 +330,49 @@ bool lull_expire_map_contains(lull_expire_map *map, const void *key, size_t key_
 int lull_expire_map_remove(lull_expire_map *map, const void *key, size_t key_size)
 {
     struct lookup lookup;
-    if (!lock_and_find(&lookup, map, key, key_size))
+    if (!begin(&lookup, map, key, key_size))
         return EINVAL;
-    struct entry *entry = lookup.is_live ? unlink_entry(lookup.self, lookup.entry) : NULL;
-    lull_schedule_unlock(&lookup.self->schedule);
-    report_and_free(lookup.self, entry, LULL_EXPIRE_MAP_REMOVED);
-    return lookup.is_live ? 0 : ENOENT;
+    lock_and_find(&lookup, true);
+    if (!lookup.is_live)
+        return give_up(&lookup, ENOENT);
+    remove_and_unlock(lookup.self, lookup.entry, LULL_EXPIRE_MAP_REMOVED);
+    return 0;
 }
 
 int lull_expire_map_remove_at(lull_expire_map *map, const void *key, size_t key_size, lull_time expiry)
 {
     struct lookup lookup;
-    if (!lock_and_find(&lookup, map, key, key_size))
+    if (!begin(&lookup, map, key, key_size))
         return EINVAL;
-    int result = !lookup.is_live ? ENOENT : reserve_timer(lookup.self, lookup.entry, expiry) ? 0 : ENOMEM;
-    if (result == 0)
-        set_expiry(lookup.self, lookup.entry, expiry);
+    lock_and_find(&lookup, true);
+    if (!lookup.is_live)
+        return give_up(&lookup, ENOENT);
+    bool is_set = update_entry(&lookup, value_of(lookup.entry), expiry);
     lull_schedule_unlock(&lookup.self->schedule);
-    return result;
-}
-
-size_t lull_expire_map_sweep(lull_expire_map *map)
-{
-    return map->impl_expiries != NULL ? sweep(map->impl_expiries, SIZE_MAX, false) : 0;
-}
-
-static void dismiss_worker(expiries *self)
-{
-    self->worker = 0;
-    self->schedule.phase = LULL_SCHEDULE_OPEN;
-}
-
-/* A fork child has neither its parent's lent thread nor the stop that was meant for it. */
-static void lock_for_worker(expiries *self)
-{
-    lull_mutex_lock(&self->schedule.mutex);
-    if (self->worker != 0 && self->worker != lull_fork_generation())
-        dismiss_worker(self);
-}
-
-struct loan {
-    expiries *self;
-    uint32_t generation;
-};
-
-static void sweep_until_stopped(void *loan)
-{
-    (void)sweep(((struct loan *)loan)->self, SIZE_MAX, true);
-}
-
-/* An unwinding cannot report a stop, and so leaves it for the next run. */
-static void end_loan(const struct loan *loan, bool has_stopped)
-{
-    lull_mutex_lock(&loan->self->schedule.mutex);
-    if (loan->self->worker == loan->generation && has_stopped)
-        dismiss_worker(loan->self);
-    else if (loan->self->worker == loan->generation)
-        loan->self->worker = 0;
-    lull_schedule_unlock(&loan->self->schedule);
-}
-
-static void abandon_loan(void *loan)
-{
-    end_loan(loan, false);
-}
-
-int lull_expire_map_run(lull_expire_map *map)
-{
-    expiries *self = map->impl_expiries;
-    if (self == NULL)
-        return EINVAL;
-    uint32_t generation = lull_fork_generation();
-    lock_for_worker(self);
-    bool is_refused = self->worker != 0 || lull_callout_is_open(self);
-    if (!is_refused)
-        self->worker = generation;
-    lull_schedule_unlock(&self->schedule);
-    if (is_refused)
-        return EBUSY;
-    struct loan loan = {self, generation};
-    lull_callout_run(NULL, sweep_until_stopped, abandon_loan, &loan);
-    end_loan(&loan, true);
-    return 0;
-}
-
-void lull_expire_map_stop(lull_expire_map *map)
-{
-    expiries *self = map->impl_expiries;
-    if (self == NULL)
-        return;
-    lock_for_worker(self);
-    self->schedule.phase = LULL_SCHEDULE_CLOSED;
-    lull_schedule_unlock(&self->schedule);
+    return is_set ? 0 : ENOMEM;
 }
 
 static void dismantle(void *arg)
 {
-    expiries *self = arg;
+    lull_expiries *self = arg;
     const lull_allocator *allocator = &self->schedule.allocator;
-    for (lull_hash_node *node = lull_hash_table_dismantle(&self->table, allocator), *next; node != NULL;
+    for (lull_hash_node *node = lull_hash_table_next(&self->entries.table, NULL), *next; node != NULL;
          node = next) {
-        struct entry *entry = (struct entry *)node;
-        next = node->next;
-        bool expired = has_passed(lull_timer_heap_due(&self->schedule.heap, &entry->timer));
-        report_and_free(self, entry, expired ? LULL_EXPIRE_MAP_EXPIRED : LULL_EXPIRE_MAP_DESTROYED);
+        lull_entry *entry = (lull_entry *)node;
+        next = lull_hash_table_next(&self->entries.table, node);
+        lull_expire_map_reason reason =
+            lull_expiry_has_passed(expiry_of(entry)) ? LULL_EXPIRE_MAP_EXPIRED : LULL_EXPIRE_MAP_DESTROYED;
+        lull_mutex_lock(&self->schedule.mutex);
+        remove_and_unlock(self, entry, reason);
     }
-    lull_timer_heap_destroy(&self->schedule.heap, allocator);
+    lull_entries_destroy(&self->entries, allocator);
+    lull_timer_tree_destroy(&self->schedule.timers, allocator);
     lull_free(allocator, self, sizeof *self);
 }
 
 void lull_expire_map_destroy(lull_expire_map *map)
 {
-    expiries *self = map->impl_expiries;
+    lull_expiries *self = map->impl_expiries;
     map->impl_expiries = NULL;
     if (self != NULL)
         lull_callout_run_or_abort("on_leave, in lull_expire_map_destroy", dismantle, self);

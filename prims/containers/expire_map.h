@@ -10,8 +10,12 @@
  *
  * Keys are copied, but must last for the whole call, so a put's key must not lie inside a value that could
  * leave meanwhile. They may be empty and may contain zero bytes; a null key of non-zero size, or an
- * overflowing size, is EINVAL. Every call takes the map's mutex briefly, and is as fair and orders memory as
- * that does. Every call on a map that is zeroed or destroyed returns EINVAL, false or 0, or does nothing. */
+ * overflowing size, is EINVAL.
+ *
+ * A get takes no lock, and writes only to a cache line of its own CPU's. Every other call takes the map's
+ * mutex briefly, and is as fair and orders memory as that does. The map grows and shrinks a few KiB at a
+ * time, so only reserve, sweep and destroy take longer as it grows. Every call on a map that is zeroed or
+ * destroyed returns EINVAL, false or 0, or does nothing. */
 #ifndef LULL_CONTAINERS_EXPIRE_MAP_H
 #define LULL_CONTAINERS_EXPIRE_MAP_H
 
@@ -48,6 +52,12 @@ LULL_INLINE int lull_expire_map_init(lull_expire_map *map, lull_expire_map_callb
     return lull_expire_map_init_with(map, on_leave, context, lull_allocator_default());
 }
 
+/** Allocates now, so that no later call allocates while the map holds at most `count` keys of at most
+ * `key_size` bytes. An expired or removed key counts until `on_leave` has returned for it. It replaces any
+ * earlier reservation, and a count of 0 ends one. Returns 0, EINVAL for a count above 2^30 or a size above
+ * 4048, or ENOMEM. It holds the mutex for as long as the allocating takes, so call it at start-up. */
+LULL_API int lull_expire_map_reserve(lull_expire_map *map, size_t count, size_t key_size);
+
 /** Sets the key's value, and cancels any expiry that it had. Returns 0, or ENOMEM with the value still the
  * caller's. */
 LULL_API int lull_expire_map_put(lull_expire_map *map, const void *key, size_t key_size, void *value);
@@ -56,7 +66,14 @@ LULL_API int lull_expire_map_put(lull_expire_map *map, const void *key, size_t k
 LULL_API int lull_expire_map_put_until(lull_expire_map *map, const void *key, size_t key_size, void *value,
                                        lull_time expiry);
 
-/** Stores the key's value in `*value`, unless that is null. Returns 0 or ENOENT. */
+/** lull_expire_map_put_until, unless the key is there and has not expired. Then it returns EEXIST, with the
+ * value still the caller's. An `expiry` of LULL_FOREVER keeps the key. */
+LULL_API int lull_expire_map_put_if_absent(lull_expire_map *map, const void *key, size_t key_size,
+                                           void *value, lull_time expiry);
+
+/** Stores the key's value in `*value`, unless that is null. Returns 0 or ENOENT. Acquires from the call whose
+ * effect it sees. It waits for the mutex only if another thread is in the middle of changing this key, or
+ * keeps resizing the map. */
 LULL_API int lull_expire_map_get(lull_expire_map *map, const void *key, size_t key_size, void **value);
 
 /** Calls visit(value, arg) under the map's mutex, so it must be brief and must not use the map. It may throw.
@@ -64,7 +81,7 @@ LULL_API int lull_expire_map_get(lull_expire_map *map, const void *key, size_t k
 LULL_API int lull_expire_map_visit(lull_expire_map *map, const void *key, size_t key_size,
                                    void (*visit)(void *value, void *arg), void *arg);
 
-/** Returns whether the key is there. */
+/** Returns whether the key is there, as lull_expire_map_get would find it. */
 LULL_API bool lull_expire_map_contains(lull_expire_map *map, const void *key, size_t key_size);
 
 /** Removes the key now. Returns 0 or ENOENT. */

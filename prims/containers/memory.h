@@ -9,6 +9,24 @@
 /* No size that a caller gives may pass this, which leaves room to add headers without overflow. */
 #define LULL_MAX_BYTES ((size_t)PTRDIFF_MAX / 2)
 
+/* The simulator's containers have tiny pages, so that a few entries cross every kind of boundary. */
+#ifdef LULL_TINY_PAGES
+#define LULL_UNLESS_TINY(usual, tiny) (tiny)
+#else
+#define LULL_UNLESS_TINY(usual, tiny) (usual)
+#endif
+
+static inline size_t lull_divide_up(size_t count, size_t divisor)
+{
+    return (count + divisor - 1) / divisor;
+}
+
+/* `value` must not be 0. */
+static inline unsigned lull_log2(uint64_t value)
+{
+    return 63U - (unsigned)__builtin_clzll(value);
+}
+
 static inline bool lull_allocator_is_valid(const lull_allocator *allocator)
 {
     return allocator != NULL && allocator->allocate != NULL && allocator->free != NULL;
@@ -17,6 +35,14 @@ static inline bool lull_allocator_is_valid(const lull_allocator *allocator)
 static inline bool lull_item_size_is_valid(size_t size)
 {
     return size > 0 && size <= LULL_MAX_BYTES;
+}
+
+/* Checks the arguments of a call that moves many items, and zeroes `*moved`. */
+static inline bool lull_batch_begins(const void *container, const void *items, size_t count, size_t *moved)
+{
+    if (moved != NULL)
+        *moved = 0;
+    return container != NULL && moved != NULL && (items != NULL || count == 0);
 }
 
 void *lull_allocate(const lull_allocator *allocator, size_t size);

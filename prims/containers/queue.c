@@ -4,13 +4,14 @@
  *
  * The slot for position p is free while its stamp is p, and full while it is p + STEP. A thread claims a
  * position by advancing `tail` or `head`, copies, and then stamps the slot; a pop stamps it free for the next
- * lap.
+ * lap. A batch claims a run of positions at once, and stamps the first of them last, so that nobody sees a
+ * part of it.
  *
  * Consumers watch the address of `head`, and producers that of `tail`. Each stamp wakes one of them, who
  * passes the wake-up on, since a stamp can uncover several slots that were finished out of order.
  *
- * All accesses are seq_cst. Each store of a stamp pairs with its load by the slot's next user, and, like the
- * close, with watch.h. */
+ * All accesses are seq_cst, but for the stamps that a batch's first one publishes. Each store of a stamp
+ * pairs with its load by the slot's next user, and, like the close, with watch.h. */
 #include "queue.h"
 
 #include "../park/watch.h"
@@ -36,26 +37,65 @@ static int64_t progress(const uint64_t *stamp, uint64_t wanted)
     return (int64_t)(load(stamp) - wanted);
 }
 
-static bool claim(const ring *self, uint64_t *end, uint64_t position)
+static uint64_t after(const ring *self, uint64_t position)
 {
     uint64_t offset = position & (self->lap - 1);
-    uint64_t next = offset / STEP + 1 < self->capacity ? position + STEP : position - offset + self->lap;
-    return lull_arch_cas64(end, position, next, LULL_ORDER_SEQ_CST) == position;
+    return offset / STEP + 1 < self->capacity ? position + STEP : position - offset + self->lap;
 }
 
-LULL_ARCH_INLINE int try_push(ring *self, const void *item)
+/* Claims up to `count` slots from `position` on, as far as their stamps are `lead` ahead of their positions.
+ * The first is known to be. Returns their number, or 0 if another thread has moved the end. */
+LULL_ARCH_INLINE size_t claim(ring *self, uint64_t *end, uint64_t position, uint64_t lead, size_t count)
+{
+    size_t claimed = 1;
+    uint64_t next = after(self, position);
+    for (; claimed < count && progress(stamp_at(self, next), next + lead) == 0; claimed++)
+        next = after(self, next);
+    return lull_arch_cas64(end, position, next, LULL_ORDER_SEQ_CST) == position ? claimed : 0;
+}
+
+LULL_ARCH_INLINE void fill_slots(ring *self, uint64_t tail, const char *items, size_t count)
+{
+    uint64_t position = tail;
+    for (size_t i = 1; i < count; i++) {
+        position = after(self, position);
+        uint64_t *stamp = stamp_at(self, position);
+        lull_copy_item(stamp + 1, items + i * self->item_size, self->item_size);
+        lull_arch_store64(stamp, position + STEP, LULL_ORDER_RELEASE);
+    }
+    uint64_t *first = stamp_at(self, tail);
+    lull_copy_item(first + 1, items, self->item_size);
+    lull_arch_store64(first, tail + STEP, LULL_ORDER_SEQ_CST); /* the last touch */
+}
+
+LULL_ARCH_INLINE void empty_slots(ring *self, uint64_t head, char *items, size_t count)
+{
+    uint64_t position = head;
+    for (size_t i = 1; i < count; i++) {
+        position = after(self, position);
+        uint64_t *stamp = stamp_at(self, position);
+        lull_copy_item(items + i * self->item_size, stamp + 1, self->item_size);
+        lull_arch_store64(stamp, position + self->lap, LULL_ORDER_RELEASE);
+    }
+    uint64_t *first = stamp_at(self, head);
+    lull_copy_item(items, first + 1, self->item_size);
+    lull_arch_store64(first, head + self->lap, LULL_ORDER_SEQ_CST); /* the last touch */
+}
+
+/* This and try_pop move from 1 to `count` items if they return 0. */
+LULL_ARCH_INLINE int try_push(ring *self, const void *items, size_t count, size_t *moved)
 {
     for (;;) {
         uint64_t tail = load(&self->tail);
         if (tail & CLOSED)
             return EPIPE;
-        uint64_t *stamp = stamp_at(self, tail);
-        int64_t ahead = progress(stamp, tail);
+        int64_t ahead = progress(stamp_at(self, tail), tail);
         if (ahead < 0)
             return EBUSY;
-        if (ahead == 0 && claim(self, &self->tail, tail)) {
-            lull_copy_item(stamp + 1, item, self->item_size);
-            lull_arch_store64(stamp, tail + STEP, LULL_ORDER_SEQ_CST); /* the last touch */
+        size_t claimed = ahead == 0 ? claim(self, &self->tail, tail, 0, count) : 0;
+        if (claimed > 0) {
+            *moved = claimed;
+            fill_slots(self, tail, items, claimed);
             lull_watch_notify_one(&self->head);
             return 0;
         }
@@ -68,17 +108,17 @@ static bool is_drained(const ring *self, uint64_t head)
     return load(&self->closed) && load(&self->tail) == (head | CLOSED);
 }
 
-LULL_ARCH_INLINE int try_pop(ring *self, void *item)
+LULL_ARCH_INLINE int try_pop(ring *self, void *items, size_t count, size_t *moved)
 {
     for (;;) {
         uint64_t head = load(&self->head);
-        uint64_t *stamp = stamp_at(self, head);
-        int64_t ahead = progress(stamp, head + STEP);
+        int64_t ahead = progress(stamp_at(self, head), head + STEP);
         if (ahead < 0)
             return is_drained(self, head) ? EPIPE : EBUSY;
-        if (ahead == 0 && claim(self, &self->head, head)) {
-            lull_copy_item(item, stamp + 1, self->item_size);
-            lull_arch_store64(stamp, head + self->lap, LULL_ORDER_SEQ_CST); /* the last touch */
+        size_t claimed = ahead == 0 ? claim(self, &self->head, head, STEP, count) : 0;
+        if (claimed > 0) {
+            *moved = claimed;
+            empty_slots(self, head, items, claimed);
             lull_watch_notify_one(&self->tail);
             return 0;
         }
@@ -89,20 +129,22 @@ struct wait {
     ring *ring;
     const void *from;
     void *to;
+    size_t count;
+    size_t *moved;
     int result;
 };
 
 static bool attempt_push(void *context)
 {
     struct wait *wait = context;
-    wait->result = try_push(wait->ring, wait->from);
+    wait->result = try_push(wait->ring, wait->from, wait->count, wait->moved);
     return wait->result != EBUSY;
 }
 
 static bool attempt_pop(void *context)
 {
     struct wait *wait = context;
-    wait->result = try_pop(wait->ring, wait->to);
+    wait->result = try_pop(wait->ring, wait->to, wait->count, wait->moved);
     return wait->result != EBUSY;
 }
 
@@ -120,9 +162,10 @@ static bool could_pop(void *context)
     return progress(stamp_at(self, head), head + STEP) >= 0 || is_drained(self, head);
 }
 
-__attribute__((noinline)) static int wait_to_push(ring *self, const void *item, lull_time deadline)
+__attribute__((noinline)) static int wait_to_push(ring *self, const void *items, size_t count, size_t *moved,
+                                                  lull_time deadline)
 {
-    struct wait wait = {.ring = self, .from = item};
+    struct wait wait = {.ring = self, .from = items, .count = count, .moved = moved};
     int result = lull_watch_until(
         &self->tail,
         (lull_watch_condition){.attempt = attempt_push, .is_promising = could_push, .passes_on = true}, &wait,
@@ -130,9 +173,10 @@ __attribute__((noinline)) static int wait_to_push(ring *self, const void *item, 
     return result != 0 ? result : wait.result;
 }
 
-__attribute__((noinline)) static int wait_to_pop(ring *self, void *item, lull_time deadline)
+__attribute__((noinline)) static int wait_to_pop(ring *self, void *items, size_t count, size_t *moved,
+                                                 lull_time deadline)
 {
-    struct wait wait = {.ring = self, .to = item};
+    struct wait wait = {.ring = self, .to = items, .count = count, .moved = moved};
     int result = lull_watch_until(
         &self->head,
         (lull_watch_condition){.attempt = attempt_pop, .is_promising = could_pop, .passes_on = true}, &wait,
@@ -142,13 +186,13 @@ __attribute__((noinline)) static int wait_to_pop(ring *self, void *item, lull_ti
 
 int lull_queue_push_try(lull_queue *queue, const void *item)
 {
-    return queue->impl_ring != NULL ? try_push(queue->impl_ring, item) : EINVAL;
+    return queue->impl_ring != NULL ? try_push(queue->impl_ring, item, 1, &(size_t){0}) : EINVAL;
 }
 
 int lull_queue_push_timed(lull_queue *queue, const void *item, lull_time deadline)
 {
     int result = lull_queue_push_try(queue, item);
-    return result != EBUSY ? result : wait_to_push(queue->impl_ring, item, deadline);
+    return result != EBUSY ? result : wait_to_push(queue->impl_ring, item, 1, &(size_t){0}, deadline);
 }
 
 int lull_queue_push(lull_queue *queue, const void *item)
@@ -158,18 +202,84 @@ int lull_queue_push(lull_queue *queue, const void *item)
 
 int lull_queue_pop_try(lull_queue *queue, void *item)
 {
-    return queue->impl_ring != NULL ? try_pop(queue->impl_ring, item) : EINVAL;
+    return queue->impl_ring != NULL ? try_pop(queue->impl_ring, item, 1, &(size_t){0}) : EINVAL;
 }
 
 int lull_queue_pop_timed(lull_queue *queue, void *item, lull_time deadline)
 {
     int result = lull_queue_pop_try(queue, item);
-    return result != EBUSY ? result : wait_to_pop(queue->impl_ring, item, deadline);
+    return result != EBUSY ? result : wait_to_pop(queue->impl_ring, item, 1, &(size_t){0}, deadline);
 }
 
 int lull_queue_pop(lull_queue *queue, void *item)
 {
     return lull_queue_pop_timed(queue, item, LULL_FOREVER);
+}
+
+/* In both of these, a null deadline does not wait at all. */
+static int push_many(ring *self, const char *items, size_t count, size_t *moved, const lull_time *deadline)
+{
+    if (!lull_batch_begins(self, items, count, moved))
+        return EINVAL;
+    int result = 0;
+    for (size_t item_size = self->item_size, run = 0; result == 0 && *moved < count; *moved += run) {
+        const char *rest = items + *moved * item_size;
+        run = 0;
+        result = try_push(self, rest, count - *moved, &run);
+        if (result == EBUSY && deadline != NULL)
+            result = wait_to_push(self, rest, count - *moved, &run, *deadline);
+    }
+    return *moved > 0 ? 0 : result;
+}
+
+static int pop_many(ring *self, void *items, size_t count, size_t *moved, const lull_time *deadline)
+{
+    if (!lull_batch_begins(self, items, count, moved))
+        return EINVAL;
+    int result = count > 0 ? try_pop(self, items, count, moved) : 0;
+    return result == EBUSY && deadline != NULL ? wait_to_pop(self, items, count, moved, *deadline) : result;
+}
+
+int lull_queue_push_many(lull_queue *queue, const void *items, size_t count, size_t *moved)
+{
+    return lull_queue_push_many_timed(queue, items, count, moved, LULL_FOREVER);
+}
+
+int lull_queue_push_many_timed(lull_queue *queue, const void *items, size_t count, size_t *moved,
+                               lull_time deadline)
+{
+    return push_many(queue->impl_ring, items, count, moved, &deadline);
+}
+
+int lull_queue_push_many_try(lull_queue *queue, const void *items, size_t count, size_t *moved)
+{
+    return push_many(queue->impl_ring, items, count, moved, NULL);
+}
+
+int lull_queue_pop_many(lull_queue *queue, void *items, size_t count, size_t *moved)
+{
+    return lull_queue_pop_many_timed(queue, items, count, moved, LULL_FOREVER);
+}
+
+int lull_queue_pop_many_timed(lull_queue *queue, void *items, size_t count, size_t *moved, lull_time deadline)
+{
+    return pop_many(queue->impl_ring, items, count, moved, &deadline);
+}
+
+int lull_queue_pop_many_try(lull_queue *queue, void *items, size_t count, size_t *moved)
+{
+    return pop_many(queue->impl_ring, items, count, moved, NULL);
+}
+
+size_t lull_queue_length(const lull_queue *queue)
+{
+    const ring *self = queue->impl_ring;
+    if (self == NULL)
+        return 0;
+    uint64_t head = load(&self->head);
+    uint64_t tail = load(&self->tail) - (head & -self->lap);
+    uint64_t length = tail / self->lap * self->capacity + tail % self->lap / STEP - head % self->lap / STEP;
+    return length < self->capacity ? length : self->capacity;
 }
 
 void lull_queue_close(lull_queue *queue)

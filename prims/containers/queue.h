@@ -49,13 +49,42 @@ LULL_API int lull_queue_pop_timed(lull_queue *queue, void *item, lull_time deadl
 /** lull_queue_pop that returns EBUSY instead of waiting. */
 LULL_API int lull_queue_pop_try(lull_queue *queue, void *item);
 
+/** Appends copies of `count` items, in order, and blocks for room as needed. `*moved` gets the number that
+ * went in, which is less than `count` only if the queue is closed meanwhile. Returns 0 if any did, or `count`
+ * is 0; and otherwise EPIPE, or EINVAL for a null pointer. Those that fit at once stay together, and cost one
+ * wake-up. Orders memory as lull_queue_push does. */
+LULL_API int lull_queue_push_many(lull_queue *queue, const void *items, size_t count, size_t *moved);
+
+/** lull_queue_push_many that stops at `deadline`, and returns ETIMEDOUT if it has moved nothing. */
+LULL_API int lull_queue_push_many_timed(lull_queue *queue, const void *items, size_t count, size_t *moved,
+                                        lull_time deadline);
+
+/** lull_queue_push_many that stops instead of waiting, and returns EBUSY if it has moved nothing. */
+LULL_API int lull_queue_push_many_try(lull_queue *queue, const void *items, size_t count, size_t *moved);
+
+/** Blocks until there is an item, and moves up to `count` of the oldest to `items`. `*moved` gets their
+ * number. Results and memory order are as for lull_queue_pop, with EINVAL for a null pointer. A `count` of 0
+ * succeeds at once. */
+LULL_API int lull_queue_pop_many(lull_queue *queue, void *items, size_t count, size_t *moved);
+
+/** lull_queue_pop_many that returns ETIMEDOUT at `deadline`. */
+LULL_API int lull_queue_pop_many_timed(lull_queue *queue, void *items, size_t count, size_t *moved,
+                                       lull_time deadline);
+
+/** lull_queue_pop_many that returns EBUSY instead of waiting. */
+LULL_API int lull_queue_pop_many_try(lull_queue *queue, void *items, size_t count, size_t *moved);
+
+/** Returns how many items the queue held a moment ago, counting those that are still being copied in; 0 if it
+ * is zeroed or destroyed. Never blocks, and orders no memory. */
+LULL_API size_t lull_queue_length(const lull_queue *queue);
+
 /** From now on pushes fail, and pops fail once they have drained what is left. Releases every blocked thread,
  * blocking only briefly to do so. May be repeated. Releases to the calls that return EPIPE. */
 LULL_API void lull_queue_close(lull_queue *queue);
 
-/** Frees the queue and the items in it. No other call may be under way, except a push whose item has been
- * popped, a pop whose room has been filled, or a close that has caused an EPIPE. An EPIPE does not show that
- * other pops have finished copying. Never blocks or fails, and orders no memory. */
+/** Frees the queue and the items in it. No other call may be under way, except a push whose last item has
+ * been popped, a pop whose room has been filled, or a close that has caused an EPIPE. An EPIPE does not show
+ * that other pops have finished copying. Never blocks or fails, and orders no memory. */
 LULL_API void lull_queue_destroy(lull_queue *queue);
 
 #endif

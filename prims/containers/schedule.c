@@ -15,7 +15,7 @@ static bool has_leader(const lull_schedule *schedule)
 static bool has_ended(const lull_schedule *schedule)
 {
     return schedule->phase == LULL_SCHEDULE_CLOSED ||
-           (schedule->phase == LULL_SCHEDULE_DRAINING && schedule->heap.count == 0);
+           (schedule->phase == LULL_SCHEDULE_DRAINING && schedule->timers.count == 0);
 }
 
 void lull_schedule_unlock(lull_schedule *schedule)
@@ -23,9 +23,9 @@ void lull_schedule_unlock(lull_schedule *schedule)
     if (has_ended(schedule)) {
         lull_cond_broadcast(&schedule->leader_call);
         lull_cond_broadcast(&schedule->follower_call);
-    } else if (!has_leader(schedule) && schedule->heap.count > 0) {
+    } else if (!has_leader(schedule) && schedule->timers.count > 0) {
         lull_cond_signal(&schedule->follower_call);
-    } else if (lull_timer_heap_first_due(&schedule->heap) < schedule->leader_wakes) {
+    } else if (lull_timer_tree_first_due(&schedule->timers) < schedule->leader_wakes) {
         lull_cond_signal(&schedule->leader_call);
     }
     lull_mutex_unlock(&schedule->mutex);
@@ -45,7 +45,7 @@ int lull_schedule_await(lull_schedule *schedule, const lull_time *deadline)
     for (lull_time reached = INT64_MIN;;) { /* by a sleep, which a clock that stands still would not show */
         lull_time now = lull_now();
         now = now > reached ? now : reached;
-        lull_time due = lull_timer_heap_first_due(&schedule->heap);
+        lull_time due = lull_timer_tree_first_due(&schedule->timers);
         if (due <= now)
             return 0;
         if (has_ended(schedule))

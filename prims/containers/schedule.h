@@ -4,7 +4,7 @@
 #define LULL_CONTAINERS_SCHEDULE_H
 
 #include "../locks/cond.h"
-#include "timer_heap.h"
+#include "timer_tree.h"
 
 typedef enum lull_schedule_phase {
     LULL_SCHEDULE_OPEN,
@@ -12,8 +12,8 @@ typedef enum lull_schedule_phase {
     LULL_SCHEDULE_CLOSED    /* waits end unless a timer is due */
 } lull_schedule_phase;
 
-/* Zero but for the allocator is empty and open. Owners lock `mutex` themselves, and change the rest as they
- * need, but unlock through lull_schedule_unlock. */
+/* Zero but for the timers and the allocator is empty and open. Owners lock `mutex` themselves, and change the
+ * rest as they need, but unlock through lull_schedule_unlock. */
 typedef struct lull_schedule {
     lull_mutex mutex;
     lull_cond leader_call;
@@ -21,7 +21,7 @@ typedef struct lull_schedule {
     uint32_t leader; /* the fork generation of the one waiter that times the first timer, or 0 */
     lull_time leader_wakes;
     lull_schedule_phase phase;
-    lull_timer_heap heap;
+    lull_timer_tree timers;
     lull_allocator allocator;
 } lull_schedule;
 

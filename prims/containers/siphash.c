@@ -1,7 +1,5 @@
-/* Both supported CPUs are little-endian, as the algorithm's words are. */
+/* Holds no state. */
 #include "siphash.h"
-
-#include <string.h>
 
 enum { FINAL_ROUNDS = 3 };
 
@@ -40,16 +38,10 @@ __attribute__((flatten)) uint64_t lull_siphash(const uint64_t seed[2], const voi
 {
     struct lanes v = {seed[0] ^ UINT64_C(0x736f6d6570736575), seed[1] ^ UINT64_C(0x646f72616e646f6d),
                       seed[0] ^ UINT64_C(0x6c7967656e657261), seed[1] ^ UINT64_C(0x7465646279746573)};
-    const unsigned char *text = bytes;
-    size_t done = 0;
-    for (uint64_t word; size - done >= sizeof word; done += sizeof word) {
-        memcpy(&word, text + done, sizeof word);
-        v = absorb(v, word);
-    }
-    uint64_t last = (uint64_t)size << 56;
-    for (unsigned shift = 0; done < size; shift += 8)
-        last |= (uint64_t)text[done++] << shift;
-    v = absorb(v, last);
+    size_t whole_words = size / sizeof(uint64_t);
+    for (size_t i = 0; i < whole_words; i++)
+        v = absorb(v, lull_padded_word(bytes, size, i));
+    v = absorb(v, (uint64_t)size << 56 | lull_padded_word(bytes, size, whole_words));
     v.c ^= UINT8_MAX;
     for (int round = 0; round < FINAL_ROUNDS; round++)
         v = mix(v);

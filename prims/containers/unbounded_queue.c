@@ -1,36 +1,47 @@
-/* A list of blocks under one mutex. Items stand from index `popped` of the first block up to index `pushed`
- * of the last. An empty queue has at most one block, with both at 0. One emptied block is kept spare, so a
- * queue of steady length does not allocate. */
+/* A list of blocks with an end for producers and one for consumers, each under a mutex of its own. An end has
+ * its block, how much of that it has used, and a count of the items that have passed it, modulo 2^63 and in
+ * steps of STEP. It moves to the next block only when it has an item to move, and the consumers then give the
+ * old one back to the stock. Both ends start at `origin`, which has no room.
+ *
+ * `published` is the producers' count, with CLOSED added by a close. It is all that consumers read of theirs,
+ * and they do so only when they have taken all that they knew of. Consumers watch its address, and pass a
+ * wake-up on. Its accesses are seq_cst, and pair with one another and with watch.h. */
 #include "unbounded_queue.h"
 
-#include "../locks/cond.h"
-#include "memory.h"
+#include "../locks/mutex.h"
+#include "../park/watch.h"
+#include "stock.h"
 
-enum { BLOCK_BYTES = 4096 };
+enum { BLOCK_BYTES = LULL_UNLESS_TINY(4096, 8), CLOSED = 1, STEP = 2 };
 
 struct block {
     struct block *next;
-    char items[];
 };
 
-typedef struct lull_impl_block_list {
+struct end {
     lull_mutex mutex;
-    lull_cond not_empty;
-    bool closed;
-    struct block *first;
-    struct block *last;
-    size_t popped;
-    size_t pushed;
-    struct block *spare;
+    struct block *block;
+    size_t used;
+    uint64_t count; /* the consumers' is also read without the mutex */
+};
+
+/* The gaps keep each part on lines of its own, however the whole is aligned. */
+typedef struct lull_impl_block_list {
     size_t item_size;
     size_t block_items;
     lull_allocator allocator;
+    char gap_before_tail[2 * LULL_ARCH_CACHE_LINE];
+    struct end tail;
+    char gap_before_published[2 * LULL_ARCH_CACHE_LINE];
+    uint64_t published;
+    char gap_before_head[2 * LULL_ARCH_CACHE_LINE];
+    struct end head;
+    uint64_t known; /* the consumers' copy of `published` */
+    char gap_before_stock[2 * LULL_ARCH_CACHE_LINE];
+    lull_mutex stock_mutex; /* taken last */
+    lull_stock stock;
+    struct block origin;
 } list;
-
-static size_t block_size(const list *self)
-{
-    return sizeof(struct block) + self->block_items * self->item_size;
-}
 
 int lull_unbounded_queue_init_with(lull_unbounded_queue *queue, size_t item_size,
                                    const lull_allocator *allocator)
@@ -40,79 +51,186 @@ int lull_unbounded_queue_init_with(lull_unbounded_queue *queue, size_t item_size
     list *self = lull_allocate(allocator, sizeof *self);
     if (self == NULL)
         return ENOMEM;
+    size_t block_items = lull_divide_up(BLOCK_BYTES, item_size);
     *self = (list){.item_size = item_size,
-                   .block_items = (BLOCK_BYTES + item_size - 1) / item_size,
-                   .allocator = *allocator};
+                   .block_items = block_items,
+                   .allocator = *allocator,
+                   .tail = {.block = &self->origin, .used = block_items},
+                   .head = {.block = &self->origin, .used = block_items},
+                   .stock.block_size = sizeof(struct block) + block_items * item_size};
     queue->impl_list = self;
     return 0;
 }
 
-static bool make_room(list *self)
+int lull_unbounded_queue_reserve(lull_unbounded_queue *queue, size_t count)
 {
-    if (self->last != NULL && self->pushed < self->block_items)
-        return true;
-    struct block *block =
-        self->spare != NULL ? self->spare : lull_allocate(&self->allocator, block_size(self));
+    list *self = queue->impl_list;
+    if (self == NULL || count > LULL_MAX_BYTES / self->item_size)
+        return EINVAL;
+    /* One more, because the consumers' block may be all used. */
+    lull_stock_order order = {&self->stock, count > 0 ? lull_divide_up(count, self->block_items) + 1 : 0};
+    lull_mutex_lock(&self->stock_mutex);
+    int result = lull_stock_reserve(&order, 1, &self->allocator);
+    lull_mutex_unlock(&self->stock_mutex);
+    return result;
+}
+
+/* Where the end's next item lies. */
+static char *cursor_of(const list *self, const struct end *end)
+{
+    return (char *)(end->block + 1) + end->used * self->item_size;
+}
+
+static size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static bool add_block(list *self)
+{
+    lull_mutex_lock(&self->stock_mutex);
+    struct block *block = lull_stock_take(&self->stock, &self->allocator);
+    lull_mutex_unlock(&self->stock_mutex);
     if (block == NULL)
         return false;
-    self->spare = block->next = NULL;
-    *(self->last != NULL ? &self->last->next : &self->first) = block;
-    self->last = block;
-    self->pushed = 0;
+    block->next = NULL;
+    self->tail.block->next = block;
+    self->tail.block = block;
+    self->tail.used = 0;
     return true;
+}
+
+static void drop_block(list *self)
+{
+    struct block *block = self->head.block;
+    self->head.block = block->next;
+    self->head.used = 0;
+    if (block == &self->origin)
+        return;
+    lull_mutex_lock(&self->stock_mutex);
+    lull_stock_give(&self->stock, block, &self->allocator);
+    lull_mutex_unlock(&self->stock_mutex);
+}
+
+/* Returns how many found room. */
+LULL_ARCH_INLINE size_t append(list *self, const char *items, size_t count)
+{
+    size_t done = 0;
+    while (done < count && (self->tail.used < self->block_items || add_block(self))) {
+        size_t run = smaller(count - done, self->block_items - self->tail.used);
+        lull_copy_item(cursor_of(self, &self->tail), items + done * self->item_size, run * self->item_size);
+        self->tail.used += run;
+        done += run;
+    }
+    return done;
+}
+
+/* `count` is not 0. */
+LULL_ARCH_INLINE int push(list *self, const void *items, size_t count, size_t *moved)
+{
+    lull_mutex_lock(&self->tail.mutex);
+    bool is_closed = self->tail.count & CLOSED;
+    size_t done = is_closed ? 0 : append(self, items, count);
+    *moved = done;
+    self->tail.count += done * STEP;
+    lull_arch_store64(&self->published, self->tail.count, LULL_ORDER_SEQ_CST);
+    lull_mutex_unlock(&self->tail.mutex);
+    lull_watch_notify_one(&self->published);
+    return done > 0 ? 0 : is_closed ? EPIPE : ENOMEM;
 }
 
 int lull_unbounded_queue_push(lull_unbounded_queue *queue, const void *item)
 {
-    list *self = queue->impl_list;
-    if (self == NULL)
+    return queue->impl_list != NULL ? push(queue->impl_list, item, 1, &(size_t){0}) : EINVAL;
+}
+
+int lull_unbounded_queue_push_many(lull_unbounded_queue *queue, const void *items, size_t count,
+                                   size_t *moved)
+{
+    if (!lull_batch_begins(queue->impl_list, items, count, moved))
         return EINVAL;
-    lull_mutex_lock(&self->mutex);
-    int result = self->closed ? EPIPE : make_room(self) ? 0 : ENOMEM;
-    if (result == 0) {
-        lull_copy_item(self->last->items + self->pushed++ * self->item_size, item, self->item_size);
-        lull_cond_signal(&self->not_empty);
+    return count > 0 ? push(queue->impl_list, items, count, moved) : 0;
+}
+
+LULL_ARCH_INLINE void take(list *self, char *items, size_t count)
+{
+    for (size_t done = 0, run; done < count; done += run) {
+        if (self->head.used == self->block_items)
+            drop_block(self);
+        run = smaller(count - done, self->block_items - self->head.used);
+        lull_copy_item(items + done * self->item_size, cursor_of(self, &self->head), run * self->item_size);
+        self->head.used += run;
     }
-    lull_mutex_unlock(&self->mutex);
+    /* Release: pairs with the loads that read `published` next, which then is not behind it. */
+    lull_arch_store64(&self->head.count, self->head.count + count * STEP, LULL_ORDER_RELEASE);
+}
+
+/* `count` is not 0. */
+LULL_ARCH_INLINE int try_pop(list *self, void *items, size_t count, size_t *moved)
+{
+    lull_mutex_lock(&self->head.mutex);
+    if ((self->known - self->head.count) / STEP < count)
+        self->known = lull_arch_load64(&self->published, LULL_ORDER_SEQ_CST);
+    size_t done = smaller(count, (self->known - self->head.count) / STEP);
+    int result = done > 0 ? 0 : self->known & CLOSED ? EPIPE : EBUSY;
+    *moved = done;
+    take(self, items, done);
+    lull_mutex_unlock(&self->head.mutex);
     return result;
 }
 
-static bool is_empty(const list *self)
+/* STEP for each item, plus CLOSED. */
+static uint64_t backlog_of(const list *self)
 {
-    return self->first == self->last && self->popped == self->pushed;
+    uint64_t popped = lull_arch_load64(&self->head.count, LULL_ORDER_ACQUIRE);
+    return lull_arch_load64(&self->published, LULL_ORDER_SEQ_CST) - popped;
 }
 
-static void take(list *self, void *item)
+size_t lull_unbounded_queue_length(const lull_unbounded_queue *queue)
 {
-    struct block *block = self->first;
-    lull_copy_item(item, block->items + self->popped++ * self->item_size, self->item_size);
-    if (is_empty(self)) {
-        self->popped = self->pushed = 0;
-    } else if (self->popped == self->block_items) {
-        self->first = block->next;
-        self->popped = 0;
-        lull_free(&self->allocator, self->spare, block_size(self));
-        self->spare = block;
-    }
+    return queue->impl_list != NULL ? backlog_of(queue->impl_list) / STEP : 0;
 }
 
-/* A null deadline does not wait at all. */
-static int pop(list *self, void *item, const lull_time *deadline)
+struct wait {
+    list *list;
+    void *items;
+    size_t count;
+    size_t *moved;
+    int result;
+};
+
+static bool could_pop(void *wait)
 {
-    if (self == NULL)
-        return EINVAL;
-    lull_mutex_lock(&self->mutex);
-    int result = 0;
-    while (result == 0 && is_empty(self) && !self->closed)
-        result = deadline != NULL ? lull_cond_wait_timed(&self->not_empty, &self->mutex, *deadline) : EBUSY;
-    if (!is_empty(self)) {
-        take(self, item);
-        result = 0;
-    } else if (self->closed) {
-        result = EPIPE;
-    }
-    lull_mutex_unlock(&self->mutex);
-    return result;
+    return backlog_of(((struct wait *)wait)->list) != 0;
+}
+
+static bool attempt_pop(void *context)
+{
+    struct wait *wait = context;
+    wait->result = could_pop(wait) ? try_pop(wait->list, wait->items, wait->count, wait->moved) : EBUSY;
+    return wait->result != EBUSY;
+}
+
+__attribute__((noinline)) static int wait_to_pop(list *self, void *items, size_t count, size_t *moved,
+                                                 lull_time deadline)
+{
+    struct wait wait = {self, items, count, moved, 0};
+    int result = lull_watch_until(
+        &self->published,
+        (lull_watch_condition){.attempt = attempt_pop, .is_promising = could_pop, .passes_on = true}, &wait,
+        lull_deadline_at(deadline));
+    return result != 0 ? result : wait.result;
+}
+
+int lull_unbounded_queue_pop_try(lull_unbounded_queue *queue, void *item)
+{
+    return queue->impl_list != NULL ? try_pop(queue->impl_list, item, 1, &(size_t){0}) : EINVAL;
+}
+
+int lull_unbounded_queue_pop_timed(lull_unbounded_queue *queue, void *item, lull_time deadline)
+{
+    int result = lull_unbounded_queue_pop_try(queue, item);
+    return result != EBUSY ? result : wait_to_pop(queue->impl_list, item, 1, &(size_t){0}, deadline);
 }
 
 int lull_unbounded_queue_pop(lull_unbounded_queue *queue, void *item)
@@ -120,14 +238,29 @@ int lull_unbounded_queue_pop(lull_unbounded_queue *queue, void *item)
     return lull_unbounded_queue_pop_timed(queue, item, LULL_FOREVER);
 }
 
-int lull_unbounded_queue_pop_timed(lull_unbounded_queue *queue, void *item, lull_time deadline)
+/* A null deadline does not wait at all. */
+static int pop_many(list *self, void *items, size_t count, size_t *moved, const lull_time *deadline)
 {
-    return pop(queue->impl_list, item, &deadline);
+    if (!lull_batch_begins(self, items, count, moved))
+        return EINVAL;
+    int result = count > 0 ? try_pop(self, items, count, moved) : 0;
+    return result == EBUSY && deadline != NULL ? wait_to_pop(self, items, count, moved, *deadline) : result;
 }
 
-int lull_unbounded_queue_pop_try(lull_unbounded_queue *queue, void *item)
+int lull_unbounded_queue_pop_many(lull_unbounded_queue *queue, void *items, size_t count, size_t *moved)
 {
-    return pop(queue->impl_list, item, NULL);
+    return lull_unbounded_queue_pop_many_timed(queue, items, count, moved, LULL_FOREVER);
+}
+
+int lull_unbounded_queue_pop_many_timed(lull_unbounded_queue *queue, void *items, size_t count, size_t *moved,
+                                        lull_time deadline)
+{
+    return pop_many(queue->impl_list, items, count, moved, &deadline);
+}
+
+int lull_unbounded_queue_pop_many_try(lull_unbounded_queue *queue, void *items, size_t count, size_t *moved)
+{
+    return pop_many(queue->impl_list, items, count, moved, NULL);
 }
 
 void lull_unbounded_queue_close(lull_unbounded_queue *queue)
@@ -135,10 +268,18 @@ void lull_unbounded_queue_close(lull_unbounded_queue *queue)
     list *self = queue->impl_list;
     if (self == NULL)
         return;
-    lull_mutex_lock(&self->mutex);
-    self->closed = true;
-    lull_cond_broadcast(&self->not_empty);
-    lull_mutex_unlock(&self->mutex);
+    lull_mutex_lock(&self->tail.mutex);
+    self->tail.count |= CLOSED;
+    lull_arch_store64(&self->published, self->tail.count, LULL_ORDER_SEQ_CST);
+    lull_mutex_unlock(&self->tail.mutex);
+    lull_impl_watch_notify_all(&self->published);
+}
+
+/* A call whose effect has been seen may still hold its mutex. */
+static void await_calls(struct end *end)
+{
+    lull_mutex_lock(&end->mutex);
+    lull_mutex_unlock(&end->mutex);
 }
 
 void lull_unbounded_queue_destroy(lull_unbounded_queue *queue)
@@ -147,11 +288,10 @@ void lull_unbounded_queue_destroy(lull_unbounded_queue *queue)
     queue->impl_list = NULL;
     if (self == NULL)
         return;
-    while (self->first != NULL) {
-        struct block *block = self->first;
-        self->first = block->next;
-        lull_free(&self->allocator, block, block_size(self));
-    }
-    lull_free(&self->allocator, self->spare, block_size(self));
+    await_calls(&self->tail);
+    await_calls(&self->head);
+    while (self->head.block != NULL)
+        drop_block(self);
+    lull_stock_destroy(&self->stock, &self->allocator);
     lull_free(&self->allocator, self, sizeof *self);
 }

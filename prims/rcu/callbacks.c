@@ -5,13 +5,16 @@
  * to n have finished when neither `ready` nor any batch began by n.
  *
  * Whoever delivers also dispatches, or leaves that to the lent thread. Only what callbacks deliver
- * themselves, what a lent thread delivers as it stops, and what follows a callback that throws can stay in
- * `ready`, until the next dispatch. */
+ * themselves, what a lent thread delivers as it stops, and what follows a callback that throws or the end of
+ * a slice can stay in `ready`, until the next dispatch. */
 #include "../base/callout.h"
 #include "domain.h"
 
 /* What callbacks make ready runs after them instead of nesting, but must not hold the thread for ever. */
 enum { MAX_ROUNDS = 4 };
+
+/* What one dispatch runs inline. It is more than is retired between two, so a backlog shrinks. */
+enum { SLICE = LULL_RCU_BATCH + LULL_RCU_BATCH / 2 };
 
 struct lull_rcu_batch {
     struct lull_rcu_batch *next;
@@ -19,12 +22,12 @@ struct lull_rcu_batch {
     uint32_t generation;
     /* Only its own thread uses the rest. */
     lull_rcu_state *state;
-    lull_rcu_list remaining;
+    lull_rcu_chain remaining;
     uint64_t uncounted; /* callbacks that have been called, and are not yet in `finished_count` */
-    bool in_background;
+    size_t *allowance;  /* how many more may be called; null in the background */
 };
 
-void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_list *list)
+void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_chain *list)
 {
     if (list->first == NULL)
         return;
@@ -32,7 +35,7 @@ void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_list *list)
     state->deliveries++;
     if (state->ready.first == NULL)
         state->ready_since = state->deliveries;
-    lull_rcu_list_move(&state->ready, list);
+    lull_rcu_chain_move(&state->ready, list);
     lull_rcu_announce_and_unlock(state, queue);
 }
 
@@ -45,16 +48,27 @@ static void count_finished(struct lull_rcu_batch *batch)
     batch->uncounted = 0;
 }
 
+/* A child of a callback finishes the batch, since it could not give the rest back. */
+static bool may_call_another(const struct lull_rcu_batch *batch)
+{
+    if (batch->allowance == NULL)
+        return true;
+    if (*batch->allowance == 0)
+        return batch->generation != lull_fork_generation();
+    --*batch->allowance;
+    return true;
+}
+
 /* In the background it reports its progress, for pace.c. */
 static void call_each(void *arg)
 {
     struct lull_rcu_batch *batch = arg;
     uint64_t count = 0;
-    for (lull_rcu_head *head; (head = batch->remaining.first) != NULL;) {
+    for (lull_rcu_head *head; (head = batch->remaining.first) != NULL && may_call_another(batch);) {
         batch->remaining.first = head->impl_next;
         batch->uncounted++;
         head->impl_reclaim(head);
-        if (!batch->in_background)
+        if (batch->allowance != NULL)
             continue;
         count_finished(batch);
         if (++count % LULL_RCU_BATCH == 0)
@@ -62,41 +76,40 @@ static void call_each(void *arg)
     }
 }
 
-/* Returns with the lock. */
+/* Callbacks that have not been called are ready again, ahead of any that have come since. Returns with the
+ * lock. */
 static lull_waitq *end_batch(struct lull_rcu_batch *batch)
 {
+    lull_rcu_state *state = batch->state;
     count_finished(batch);
-    lull_waitq *queue = lull_rcu_lock_state(batch->state);
-    for (struct lull_rcu_batch **link = &batch->state->running; *link != NULL; link = &(*link)->next) {
+    lull_waitq *queue = lull_rcu_lock_state(state);
+    for (struct lull_rcu_batch **link = &state->running; *link != NULL; link = &(*link)->next) {
         if (*link == batch) {
             *link = batch->next;
             break;
         }
     }
-    return queue;
-}
-
-/* The callbacks after one that threw are ready again, ahead of any that have come since. */
-static void abandon_batch(void *arg)
-{
-    struct lull_rcu_batch *batch = arg;
-    lull_rcu_state *state = batch->state;
-    lull_waitq *queue = end_batch(batch);
     if (batch->remaining.first != NULL && batch->generation == lull_fork_generation()) {
         state->ready_since = state->ready.first == NULL || batch->since < state->ready_since
                                  ? batch->since
                                  : state->ready_since;
-        lull_rcu_list_move(&batch->remaining, &state->ready);
-        lull_rcu_list_move(&state->ready, &batch->remaining);
+        lull_rcu_chain_move(&batch->remaining, &state->ready);
+        lull_rcu_chain_move(&state->ready, &batch->remaining);
     }
-    lull_rcu_announce_and_unlock(state, queue);
+    return queue;
+}
+
+static void abandon_batch(void *arg)
+{
+    struct lull_rcu_batch *batch = arg;
+    lull_rcu_announce_and_unlock(batch->state, end_batch(batch));
 }
 
 /* Called and returns with the lock. Between the two, the batch keeps the domain alive. */
-static void run_batch(lull_rcu_state *state, lull_waitq *queue, bool in_background, bool follows_another)
+static void run_batch(lull_rcu_state *state, lull_waitq *queue, size_t *allowance, bool follows_another)
 {
     struct lull_rcu_batch batch = {
-        state->running, state->ready_since, lull_fork_generation(), state, state->ready, 0, in_background};
+        state->running, state->ready_since, lull_fork_generation(), state, state->ready, 0, allowance};
     state->ready.first = NULL;
     state->running = &batch;
     if (follows_another)
@@ -107,13 +120,17 @@ static void run_batch(lull_rcu_state *state, lull_waitq *queue, bool in_backgrou
     (void)end_batch(&batch);
 }
 
-/* Called with the lock, and unlocks. */
-static void run_ready(lull_rcu_state *state, lull_waitq *queue, bool in_background)
+/* Called with the lock, and unlocks. Returns whether the slice has run out before the callbacks. */
+static bool run_ready(lull_rcu_state *state, lull_waitq *queue, bool in_background)
 {
-    for (int round = 0; round < MAX_ROUNDS && state->ready.first != NULL && !lull_callout_is_open(state);
+    size_t allowance = SLICE;
+    for (int round = 0;
+         round < MAX_ROUNDS && state->ready.first != NULL && allowance > 0 && !lull_callout_is_open(state);
          round++)
-        run_batch(state, queue, in_background, round > 0);
+        run_batch(state, queue, in_background ? NULL : &allowance, round > 0);
+    bool has_left_some = allowance == 0 && state->ready.first != NULL;
     lull_rcu_announce_and_unlock(state, queue);
+    return has_left_some;
 }
 
 /* A task's argument points into the state at an offset that tells it from its parent's, and from those of
@@ -124,14 +141,19 @@ static char *task_argument(lull_rcu_state *state)
     return (char *)state + lull_fork_generation() % _Alignof(lull_rcu_state);
 }
 
-static void run_as_task(void *argument)
+static bool run_task(void *argument, bool in_background)
 {
     lull_rcu_state *state = (lull_rcu_state *)((uintptr_t)argument & -_Alignof(lull_rcu_state));
     if (argument != task_argument(state))
-        return;
+        return false;
     lull_waitq *queue = lull_rcu_lock_state(state);
     state->is_handed_out = false;
-    run_ready(state, queue, true);
+    return run_ready(state, queue, in_background);
+}
+
+static void run_as_task(void *argument)
+{
+    (void)run_task(argument, true);
 }
 
 struct hand_out {
@@ -146,25 +168,23 @@ static void call_executor(void *arg)
     task->refusal = task->executor.execute(run_as_task, task->argument, task->executor.context);
 }
 
-void lull_rcu_dispatch(lull_rcu_state *state, bool is_worker)
+bool lull_rcu_dispatch(lull_rcu_state *state, bool is_worker)
 {
     if (!is_worker && lull_rcu_has_worker(state))
-        return;
+        return false;
     lull_waitq *queue = lull_rcu_lock_state(state);
-    lull_executor executor = state->executor;
     if (state->ready.first == NULL || state->is_handed_out) {
         lull_waitq_unlock(queue);
-    } else if (executor.execute == NULL) {
-        run_ready(state, queue, is_worker);
-    } else {
-        state->is_handed_out = true;
-        lull_waitq_unlock(queue);
-        struct hand_out task = {executor, task_argument(state), 0};
-        /* After an exception nobody could tell whether the task will run. */
-        lull_callout_run_or_abort("RCU's executor", call_executor, &task);
-        if (task.refusal != 0)
-            run_as_task(task_argument(state));
+        return false;
     }
+    if (state->executor.execute == NULL)
+        return run_ready(state, queue, is_worker);
+    struct hand_out task = {state->executor, task_argument(state), 0};
+    state->is_handed_out = true;
+    lull_waitq_unlock(queue);
+    /* After an exception nobody could tell whether the task will run. */
+    lull_callout_run_or_abort("RCU's executor", call_executor, &task);
+    return task.refusal != 0 && run_task(task_argument(state), is_worker);
 }
 
 void lull_rcu_domain_set_executor(lull_rcu_domain *domain, const lull_executor *executor)
@@ -193,7 +213,7 @@ int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline)
     for (;;) {
         /* Read first, so that a worker that leaves after the dispatch has left the batch to it is noticed. */
         uint64_t seen = lull_rcu_changes(state);
-        lull_rcu_dispatch(state, false);
+        (void)lull_rcu_dispatch(state, false);
         if (has_finished(state, delivery))
             return 0;
         if (lull_rcu_await_change(state, seen, deadline) != 0)

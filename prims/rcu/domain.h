@@ -1,5 +1,5 @@
-/* The inside of an RCU domain. A callback moves from `retired` through `unfenced`, the two epochs and `ready`
- * to a running batch.
+/* The inside of an RCU domain. A callback moves from `retired` through `collected`, `unfenced`, the two
+ * epochs and `ready` to a running batch.
  *
  * Calls go one way: unlock.c and worker.c, reclaim.c, grace.c and pace.c, callbacks.c, reader.c, registry.c.
  */
@@ -8,6 +8,7 @@
 
 #include "../../kernel_if/clock.h"
 #include "../base/fork.h"
+#include "../locks/mutex.h"
 #include "../park/waitq.h"
 #include "rcu.h"
 
@@ -17,10 +18,10 @@ enum { LULL_RCU_BATCH = 2048, LULL_RCU_PERIOD_NS = 10000000 };
 enum { LULL_RCU_STOP = 1, LULL_RCU_CHANGE = 2 };
 
 /* Zero is empty. */
-typedef struct lull_rcu_list {
+typedef struct lull_rcu_chain {
     lull_rcu_head *first;
     lull_rcu_head *last;
-} lull_rcu_list;
+} lull_rcu_chain;
 
 typedef struct __attribute__((may_alias)) lull_rcu_state {
     uint64_t before_version[LULL_IMPL_RCU_VERSION_WORD];
@@ -36,11 +37,13 @@ typedef struct __attribute__((may_alias)) lull_rcu_state {
     uint64_t paced_batch;  /* the last for which a thread was held back */
 
     /* grace.c */
-    uint32_t leader;  /* whether some thread has the sole right to advance the version */
+    uint32_t leader;      /* whether some thread has the sole right to advance the version */
+    lull_mutex collector; /* for taking from `retired`, and for `collected` */
+    lull_rcu_chain collected;
     uint64_t started; /* grace periods */
     uint64_t completed;
-    lull_rcu_list unfenced; /* these three are the leader's */
-    lull_rcu_list epochs[2];
+    lull_rcu_chain unfenced; /* these three are the leader's */
+    lull_rcu_chain epochs[2];
 
     /* Read by every retire. */
     uint32_t generation; /* the process whose threads the other fields speak of; see inherit.c */
@@ -49,7 +52,7 @@ typedef struct __attribute__((may_alias)) lull_rcu_state {
     /* The plain fields from here on are under lull_rcu_lock_state. */
     lull_executor executor;
     bool is_handed_out; /* the executor has a task that has not yet begun */
-    lull_rcu_list ready;
+    lull_rcu_chain ready;
     uint64_t ready_since; /* `ready` began with this delivery */
     uint64_t deliveries;
     struct lull_rcu_batch *running;
@@ -94,9 +97,9 @@ static inline uint64_t lull_rcu_backlog(const lull_rcu_state *state)
 }
 
 /* Moves `from` to the end of `to`. A fork half-way may lose callbacks, but cannot leave one in both. */
-static inline void lull_rcu_list_move(lull_rcu_list *to, lull_rcu_list *from)
+static inline void lull_rcu_chain_move(lull_rcu_chain *to, lull_rcu_chain *from)
 {
-    lull_rcu_list moved = *from;
+    lull_rcu_chain moved = *from;
     if (moved.first == NULL)
         return;
     from->first = NULL;
@@ -119,10 +122,11 @@ void lull_rcu_give_way_to_leader(lull_rcu_state *state);
 
 /* callbacks.c. A thread that runs callbacks has a callout open for the state. */
 /* Makes callbacks ready to run, and empties the list. */
-void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_list *list);
+void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_chain *list);
 /* Runs the ready callbacks, or has the executor do so. With a lent thread it does nothing, unless
- * `is_worker`. */
-void lull_rcu_dispatch(lull_rcu_state *state, bool is_worker);
+ * `is_worker`. Any other thread runs only a slice of them, and gets true if it has left some for that reason.
+ */
+bool lull_rcu_dispatch(lull_rcu_state *state, bool is_worker);
 /* Waits until the callbacks that have been delivered have finished. Returns 0 or ETIMEDOUT. */
 int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline);
 /* Waits until no batch is running and the executor has no task. */

@@ -49,24 +49,43 @@ static bool half_sync(lull_rcu_state *state, lull_deadline deadline, const char 
                       lull_arch_load64(&state->version, LULL_ORDER_RELAXED) + LULL_IMPL_RCU_VERSION_STEP,
                       LULL_ORDER_RELAXED);
     lull_arch_compiler_fence();
-    lull_rcu_list_move(&state->epochs[1], &state->epochs[0]);
+    lull_rcu_chain_move(&state->epochs[1], &state->epochs[0]);
     return true;
 }
 
-/* Takes the retired callbacks, oldest first. They join an epoch only after the next heavy fence. */
+/* Needs the collector's mutex. Takes the retired callbacks, oldest first. */
 static void collect(lull_rcu_state *state)
 {
     /* Acquire: pairs with lull_rcu_domain_retire. */
     lull_rcu_head *head =
         (lull_rcu_head *)(uintptr_t)lull_arch_swap64(&state->retired, 0, LULL_ORDER_ACQUIRE);
-    lull_rcu_list list = {NULL, head};
+    lull_rcu_chain list = {NULL, head};
     while (head != NULL) {
         lull_rcu_head *next = head->impl_next;
         head->impl_next = list.first;
         list.first = head;
         head = next;
     }
-    lull_rcu_list_move(&state->unfenced, &list);
+    lull_rcu_chain_move(&state->collected, &list);
+}
+
+/* Collecting walks the stack, so it must go on while a reader or a leader stands in the way of everything
+ * else. */
+static void collect_if_free(lull_rcu_state *state)
+{
+    if (lull_mutex_lock_try(&state->collector) == 0) {
+        collect(state);
+        lull_mutex_unlock(&state->collector);
+    }
+}
+
+/* For the leader. They join an epoch only after the next heavy fence. */
+static void take_collected(lull_rcu_state *state)
+{
+    lull_mutex_lock(&state->collector);
+    collect(state);
+    lull_rcu_chain_move(&state->unfenced, &state->collected);
+    lull_mutex_unlock(&state->collector);
 }
 
 static bool has_leader(const lull_rcu_state *state)
@@ -89,13 +108,14 @@ static void resign(lull_rcu_state *state)
 void lull_rcu_try_advance(lull_rcu_state *state)
 {
     lull_rcu_prepare_scan();
+    collect_if_free(state);
     if (!try_lead(state))
         return;
     /* Behind a stalled reader another fence would gain nothing. */
     if (next_in_old_epoch(&(lull_rcu_cursor){0}, state) == NULL) {
-        collect(state);
+        take_collected(state);
         if (state->unfenced.first != NULL && lull_rcu_heavy_fence())
-            lull_rcu_list_move(&state->epochs[0], &state->unfenced);
+            lull_rcu_chain_move(&state->epochs[0], &state->unfenced);
         while ((state->epochs[0].first != NULL || state->epochs[1].first != NULL) &&
                half_sync(state, LULL_NO_DEADLINE, NULL))
             continue;
@@ -107,9 +127,9 @@ static bool lead_grace_period(lull_rcu_state *state, lull_deadline deadline, con
 {
     /* Acquire: pairs with the callers that have read `started`, so that the fence covers their writes too. */
     uint64_t number = lull_arch_add64(&state->started, 1, LULL_ORDER_ACQUIRE) + 1;
-    collect(state);
+    take_collected(state);
     lull_rcu_fence_or_die(call);
-    lull_rcu_list_move(&state->epochs[0], &state->unfenced);
+    lull_rcu_chain_move(&state->epochs[0], &state->unfenced);
     bool completed = true;
     for (int half = 0; half < 2 && completed; half++)
         completed = half_sync(state, deadline, call);

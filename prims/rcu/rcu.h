@@ -31,7 +31,16 @@ uintptr_t lull_impl_rcu_escape(int unused, ...);
     ((__typeof__(&*(pointer)))(uintptr_t)lull_arch_swap64( \
         (uint64_t *)(void *)&(pointer), LULL_IMPL_RCU_WORD(pointer, value), LULL_ORDER_ACQ_REL))
 
-/** The object of type `type` whose member `member` is the lull_rcu_head at `head`, for a callback. */
+/** lull_rcu_exchange, if `pointer` equals `expected`. It returns the previous value either way, so it has
+ * succeeded if that is `expected`. Use it inside a read section, or the expected object could be freed and
+ * its address used again. */
+#define lull_rcu_compare_exchange(pointer, expected, value)                    \
+    ((__typeof__(&*(pointer)))(uintptr_t)lull_arch_cas64(                      \
+        (uint64_t *)(void *)&(pointer), LULL_IMPL_RCU_WORD(pointer, expected), \
+        LULL_IMPL_RCU_WORD(pointer, value), LULL_ORDER_ACQ_REL))
+
+/** The object of type `type` whose member `member` is at `head`: a lull_rcu_head, or the node of a list or
+ * table. */
 #define lull_rcu_container_of(head, type, member) \
     ((type *)(void *)((char *)(1 ? (head) : &((type *)0)->member) - offsetof(type, member)))
 
@@ -87,6 +96,12 @@ LULL_INLINE void lull_rcu_retire(lull_rcu_head *head, void (*reclaim)(lull_rcu_h
 LULL_INLINE int lull_rcu_poll(void)
 {
     return lull_rcu_domain_poll(&lull_impl_rcu_default);
+}
+
+/** lull_rcu_poll that leaves the rest of a long backlog at `deadline`. */
+LULL_INLINE int lull_rcu_poll_timed(lull_time deadline)
+{
+    return lull_rcu_domain_poll_timed(&lull_impl_rcu_default, deadline);
 }
 
 /** Returns about how many callbacks are pending. */

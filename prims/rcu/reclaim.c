@@ -12,7 +12,7 @@ static int synchronize(lull_rcu_domain *domain, lull_time deadline, const char *
 {
     lull_rcu_state *state = lull_rcu_adopt(domain);
     int result = lull_rcu_await_grace(state, lull_deadline_at(deadline), call);
-    lull_rcu_dispatch(state, false);
+    (void)lull_rcu_dispatch(state, false);
     return result;
 }
 
@@ -33,7 +33,7 @@ size_t lull_rcu_domain_pending(lull_rcu_domain *domain)
 
 /* Returns false if it has left the work to the caller's unlock, because a callback must be free to
  * synchronize. */
-static bool poll_or_defer(lull_rcu_state *state)
+static bool poll_or_defer(lull_rcu_state *state, lull_time deadline)
 {
     lull_arch_store64(&state->polled_at_ticks, lull_arch_ticks(), LULL_ORDER_RELAXED);
     lull_arch_store64(&state->period_ticks, lull_ticks_in(LULL_RCU_PERIOD_NS), LULL_ORDER_RELAXED);
@@ -42,20 +42,30 @@ static bool poll_or_defer(lull_rcu_state *state)
     if (lull_rcu_defer_to_unlock(state))
         return false;
     lull_rcu_try_advance(state);
-    lull_rcu_dispatch(state, false);
+    /* Callbacks that retire more, or other threads, must not keep this one here. */
+    uint64_t slices = lull_rcu_backlog(state) / LULL_RCU_BATCH;
+    while (lull_rcu_dispatch(state, false) && slices-- > 0 &&
+           lull_deadline_remaining(lull_deadline_at(deadline)) > 0)
+        continue;
     return true;
+}
+
+int lull_rcu_domain_poll_timed(lull_rcu_domain *domain, lull_time deadline)
+{
+    lull_rcu_state *state = lull_rcu_adopt(domain);
+    (void)poll_or_defer(state, deadline);
+    return lull_rcu_backlog(state) == 0 ? 0 : EBUSY;
 }
 
 int lull_rcu_domain_poll(lull_rcu_domain *domain)
 {
-    lull_rcu_state *state = lull_rcu_adopt(domain);
-    (void)poll_or_defer(state);
-    return lull_rcu_backlog(state) == 0 ? 0 : EBUSY;
+    return lull_rcu_domain_poll_timed(domain, LULL_FOREVER);
 }
 
 void lull_rcu_reclaim(lull_rcu_state *state)
 {
-    if (!poll_or_defer(state) || lull_rcu_backlog(state) <= HIGH_WATER || lull_callout_is_open(state))
+    if (!poll_or_defer(state, INT64_MIN) || lull_rcu_backlog(state) <= HIGH_WATER ||
+        lull_callout_is_open(state))
         return;
     uint64_t batch = lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED) / LULL_RCU_BATCH;
     if (lull_arch_swap64(&state->paced_batch, batch, LULL_ORDER_RELAXED) == batch)
@@ -106,7 +116,7 @@ static int barrier(lull_rcu_domain *domain, lull_time deadline, const char *call
     int result = lull_rcu_await_grace(state, lull_deadline_at(deadline), call);
     if (result == 0)
         return lull_rcu_await_callbacks(state, lull_deadline_at(deadline));
-    lull_rcu_dispatch(state, false); /* what its first half has delivered */
+    (void)lull_rcu_dispatch(state, false); /* what its first half has delivered */
     return result;
 }
 

@@ -27,6 +27,9 @@ void *thread_join(struct thread *thread);
 /* Waits until the thread sleeps in a futex, and returns the word. Fails if the thread finishes instead. */
 uint32_t *thread_await_sleep(struct thread *thread);
 
+/* Set it if the plain futex waits that musl makes are to count as sleeps. */
+extern bool threads_may_sleep_in_libc;
+
 /* START, then thread_await_sleep. */
 #define START_BLOCKED(body, arg) thread_start_blocked(#body, body, arg)
 struct thread *thread_start_blocked(const char *name, void (*body)(void *arg), void *arg);

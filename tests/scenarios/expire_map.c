@@ -117,7 +117,7 @@ SCENARIO(expire_map, refuses_bad_keys_and_gives_its_memory_back)
     CHECK(lull_expire_map_put(&map, NULL, 0, NULL) == 0 && lull_expire_map_contains(&map, "", 0));
     expire_keys(100000);
     CHECK_EQ(lull_expire_map_sweep(&map), 100000);
-    CHECK(allocator.bytes < 1000);
+    CHECK(allocator.bytes < 20000);
     lull_expire_map_destroy(&map);
 }
 

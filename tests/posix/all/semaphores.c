@@ -57,6 +57,7 @@ static void post_one(int signal)
 SCENARIO(semaphores, a_handler_may_interrupt_or_post)
 {
     CHECK_EQ(sem_init(&semaphore, 0, 0), 0);
+    threads_may_sleep_in_libc = true;
     struct thread *waiter = START_BLOCKED(be_interrupted, NULL);
     thread_interrupt(waiter, false);
     thread_join(waiter);
@@ -83,6 +84,7 @@ static void cancel_self_and_wait(void *unused)
 SCENARIO(semaphores, a_wait_is_a_cancellation_point)
 {
     CHECK_EQ(sem_init(&semaphore, 0, 0), 0);
+    threads_may_sleep_in_libc = true;
     struct thread *waiter = START_BLOCKED(take_one, NULL);
     CHECK_EQ(pthread_cancel(waiter->handle), 0);
     CHECK(thread_join(waiter) == PTHREAD_CANCELED);

@@ -1,0 +1,87 @@
+/* The inside of a channel: a ring, which holds no pointers, and the two ends that use it.
+ *
+ * The ring has a word for each end: its position, in steps of STEP, and two bits. Positions run to twice the
+ * capacity, so that full differs from empty. Only an end changes its own position, with a compare-and-swap
+ * that is its call's last touch.
+ *
+ * - SLEEPER is set by the other end before it sleeps on the word. Whoever next changes the word clears it,
+ * and wakes.
+ * - CLOSED in `tail` is the close, so a push comes either before it or after. CLOSED in `head` comes first,
+ * and only tells a sender that waits for room to wait on `tail` instead.
+ *
+ * The other threads can change a word only twice while its position stands, so an end's compare-and-swap is
+ * wait-free. Every change to a word releases, and every reading acquires. */
+#ifndef LULL_CONTAINERS_CHANNEL_ENDS_H
+#define LULL_CONTAINERS_CHANNEL_ENDS_H
+
+#include "../../arch/cpu.h"
+#include "../../kernel_if/futex.h"
+#include "channel.h"
+
+enum {
+    LULL_CHANNEL_CLOSED = 1,
+    LULL_CHANNEL_SLEEPER = 2,
+    LULL_CHANNEL_STEP = 4,
+    LULL_CHANNEL_MAX_CAPACITY = 1 << 29
+};
+
+/* Each part has two cache lines to itself, because CPUs fetch them in pairs. */
+typedef struct lull_channel_ring {
+    _Alignas(2 * LULL_ARCH_CACHE_LINE) uint32_t tail;
+    _Alignas(2 * LULL_ARCH_CACHE_LINE) uint32_t head;
+    _Alignas(2 * LULL_ARCH_CACHE_LINE) char slots[];
+} lull_channel_ring;
+
+/* Only its own side uses it. It looks at the other's word only when it has used all that it knew of. */
+typedef struct lull_channel_end {
+    _Alignas(2 * LULL_ARCH_CACHE_LINE) lull_channel_ring *ring;
+    size_t item_size;
+    uint32_t capacity;
+    uint32_t position;
+    uint32_t ready; /* slots that it knows it may use */
+    bool has_begun; /* a push or pop in place */
+} lull_channel_end;
+
+typedef enum lull_channel_side { LULL_CHANNEL_SENDER, LULL_CHANNEL_RECEIVER } lull_channel_side;
+
+struct lull_impl_channel {
+    lull_channel_end ends[2];
+    lull_allocator allocator;
+    void *block;
+    size_t block_size;
+};
+
+/* How many steps lead from one position to the other. */
+static inline uint32_t lull_channel_distance(uint32_t from, uint32_t to, uint32_t capacity)
+{
+    return to >= from ? to - from : to + 2 * capacity - from;
+}
+
+static inline char *lull_channel_slot(const lull_channel_end *end, uint32_t position)
+{
+    return end->ring->slots +
+           (position < end->capacity ? position : position - end->capacity) * end->item_size;
+}
+
+/* Brings `ready` up to date. Returns 0 if it is not 0, and otherwise EBUSY or EPIPE. */
+LULL_ARCH_INLINE int lull_channel_look(lull_channel_end *end, lull_channel_side side)
+{
+    uint32_t tail = lull_arch_load32(&end->ring->tail, LULL_ORDER_ACQUIRE);
+    if (side == LULL_CHANNEL_RECEIVER) {
+        end->ready = lull_channel_distance(end->position, tail / LULL_CHANNEL_STEP, end->capacity);
+    } else {
+        uint32_t head = lull_arch_load32(&end->ring->head, LULL_ORDER_ACQUIRE) / LULL_CHANNEL_STEP;
+        end->ready = tail & LULL_CHANNEL_CLOSED
+                         ? 0
+                         : end->capacity - lull_channel_distance(head, end->position, end->capacity);
+    }
+    return end->ready > 0 ? 0 : tail & LULL_CHANNEL_CLOSED ? EPIPE : EBUSY;
+}
+
+/* channel_wait.c: for an end whose look has given EBUSY. Returns another look's result, or ETIMEDOUT. */
+int lull_channel_wait(lull_channel_end *end, lull_channel_side side, lull_time deadline);
+
+/* For a word that had SLEEPER. Does not touch it. */
+void lull_channel_wake(const uint32_t *word);
+
+#endif
