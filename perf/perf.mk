@@ -9,19 +9,21 @@ $(BUILD)/perf/%.o: perf/%.c $(SETTINGS)
 	$(call compile,$(PERF_FLAGS))
 
 # The harness runs without any of these peers, and names the ones that it lacks. Each has a package and libraries.
-OPTIONAL_PEERS := abseil tbb moodycamel ck std
+OPTIONAL_PEERS := abseil tbb moodycamel ck std libevent
 PACKAGE_abseil := libabsl-dev
 PACKAGE_tbb := libtbb-dev
 PACKAGE_moodycamel := libconcurrentqueue-dev
 PACKAGE_ck := libck-dev
 PACKAGE_std := libstdc++6
-# abseil and ck are linked statically, as lull is. oneTBB has no static library.
+PACKAGE_libevent := libevent-dev
+# abseil, ck and libevent are linked statically, as lull is. oneTBB has no static library.
 LIBS_abseil = -Wl,-Bstatic,--start-group $(filter -labsl%,$(shell pkg-config --static --libs absl_synchronization 2>/dev/null)) \
 	-Wl,--end-group,-Bdynamic -lstdc++ -lm
 LIBS_tbb := -ltbb -lstdc++
 LIBS_moodycamel := -lstdc++
 LIBS_ck := -l:libck.a
-LIBS_std := -lstdc++
+LIBS_std := -lstdc++ -lm
+LIBS_libevent := -l:libevent_core.a
 PEER_PACKAGES := pkg-config $(foreach peer,$(OPTIONAL_PEERS),$(PACKAGE_$(peer)))
 PEER_LINKS := $(OPTIONAL_PEERS:%=$(BUILD)/perf/peers/%.link)
 
@@ -29,7 +31,7 @@ PEER_LINKS := $(OPTIONAL_PEERS:%=$(BUILD)/perf/peers/%.link)
 define build_peer
 	@mkdir -p $(@D) && rm -f $@
 	@{ $(1) $(CPPFLAGS) $(CFLAGS) -DNDEBUG -DPEER_VERSION=$(call package_version,$(PACKAGE_$*)) -MMD -MP -MT $@ -c $< -o $(@:.link=.o) && \
-		$(CC) $(CFLAGS) $(LDFLAGS) -nostartfiles -Wl,-e,0 -pthread $(@:.link=.o) $(LIBS_$*) -o $(@:.link=.linked) && \
+		$(CC) $(CFLAGS) $(LDFLAGS) -nostartfiles -Wl,-e,0,--defsym=is_in_the_future=0 -pthread $(@:.link=.o) $(LIBS_$*) -o $(@:.link=.linked) && \
 		echo '$(@:.link=.o) $(LIBS_$*)' >$@; } 2>$(@:.link=.log) || \
 		$(if $(filter -Werror,$(CFLAGS)),! cat $(@:.link=.log),echo "The peer $* could not be built; see $(@:.link=.log)") >&2
 endef
@@ -42,7 +44,7 @@ $(BUILD)/perf/peers/%.link: perf/peers/optional/%.cc $(SETTINGS)
 
 $(BUILD)/lull-perf: $(PERF_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/liblull.a $(PEER_LINKS) | $(PRELOADS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread $(filter-out %.link,$^) $$(cat $(PEER_LINKS) 2>/dev/null) \
-		-lnsync -lurcu-memb -lurcu-bp -lurcu-qsbr -lurcu-common -ldl -o $@
+		-lnsync -lurcu-cds -lurcu-memb -lurcu-bp -lurcu-qsbr -lurcu-common -ldl -o $@
 
 # Standard output carries only the results, so that CSV and JSON can be redirected.
 .PHONY: perf perf-build
@@ -64,13 +66,14 @@ perf-programs: ## time real programs with and without the preloads, in about fou
 	@$(SUBMAKE) $(PRELOADS) $(BUILD)/cache-load >&2
 	@python3 perf/programs/compare.py $(BUILD) $(ARGS)
 
-$(BUILD)/lull-growth: $(BUILD)/perf/growth.o $(BUILD)/plain/tests/common/counting_allocator.o $(BUILD)/liblull.a
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
+$(BUILD)/lull-growth: $(BUILD)/perf/growth.o $(BUILD)/liblull.a $(BUILD)/perf/peers/libevent.link
+	$(CC) $(CFLAGS) $(LDFLAGS) $(filter-out %.link,$^) $$(cat $(filter %.link,$^) 2>/dev/null) -o $@
 
 .PHONY: perf-growth
-perf-growth: ## measure the containers' time and memory at 100,000 and 1,000,000 entries
+perf-growth: ## measure the containers' time, memory and longest call up to 10 million entries; ARGS gives another limit
+	@$(NEED) $(PACKAGE_libevent) || true
 	@$(SUBMAKE) $(BUILD)/lull-growth >&2
-	@$(BUILD)/lull-growth
+	@$(BUILD)/lull-growth $(ARGS)
 
 REPORT_PACKAGES := python3 gnuplot-nox fonts-dejavu-core
 export PYTHONDONTWRITEBYTECODE := 1

@@ -8,6 +8,7 @@ const struct peer optional_peers[] = {
     {LIB_MOODYCAMEL, "moodycamel", "libconcurrentqueue-dev", moodycamel_version},
     {LIB_CK, "ck", "libck-dev", ck_version},
     {LIB_STD, "std", "g++", std_version},
+    {LIB_LIBEVENT, "libevent", "libevent-dev", libevent_version},
     {LIB_NONE, NULL, NULL, NULL},
 };
 

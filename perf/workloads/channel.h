@@ -19,6 +19,7 @@ struct channel {
     };
     OWN_LINES bool closed; /* written by the client before it passes the turn */
     uint64_t sent_ticks;   /* likewise */
+    lull_channel to[2];    /* by turn */
 };
 
 static inline bool is_value(uint64_t value, void *wanted)

@@ -44,6 +44,24 @@ static void run_cond(struct worker *worker)
     run(worker, BY_COND);
 }
 
+/* The turn is a number, which the server sends back. */
+static void run_channel(struct worker *worker)
+{
+    struct channel *pair = channel_of(worker);
+    enum turn me = worker->index % 2;
+    uint64_t number = 0;
+    if (me == SERVER) {
+        for (; lull_channel_pop(&pair->to[SERVER], &number) == 0; worker->checksum++)
+            (void)lull_channel_push(&pair->to[CLIENT], &number);
+        return;
+    }
+    for (uint64_t since = lull_arch_ticks(); !stopping(); count_lap(worker, &since)) {
+        (void)lull_channel_push(&pair->to[SERVER], &number);
+        (void)lull_channel_pop(&pair->to[CLIENT], &number);
+    }
+    lull_channel_close(&pair->to[SERVER]);
+}
+
 const struct workload round_trip_workload = {
     .name = "round-trip",
     .operation = "a turn passed to another thread and back",
@@ -58,6 +76,7 @@ const struct workload round_trip_workload = {
             {"nsync", LIB_NSYNC, run_cond, NULL},
             {"lull-flag2", LIB_LULL, run_flag2, NULL},
             {"lull-atomic-monitor", LIB_LULL, run_atomic_monitor, NULL},
+            {"lull-channel", LIB_LULL, run_channel, NULL},
             {"lull-cond", LIB_LULL, run_cond, NULL},
             {"lull-monitor", LIB_LULL, run_monitor, NULL},
             {"lull-preload", LIB_PRELOAD, run_cond, NULL},
@@ -69,6 +88,7 @@ const struct workload round_trip_workload = {
             {2, 2, "lull-flag2", METRIC_P99, "glibc", 0.25},
             {2, 2, "lull-atomic-monitor", METRIC_TIME, "floor", 1.2},
             {2, 2, "lull-atomic-monitor", METRIC_P99, "glibc", 0.25},
+            {2, 2, "lull-channel", METRIC_TIME, "floor", 1.5},
             {2, 2, "lull-cond", METRIC_TIME, "glibc", 0.08},
             {2, 2, "lull-cond", METRIC_P99, "glibc", 0.25},
             {2, 2, "lull-monitor", METRIC_TIME, "glibc", 0.08},

@@ -28,6 +28,7 @@ enum library {
     LIB_MOODYCAMEL,
     LIB_CK,
     LIB_STD,
+    LIB_LIBEVENT,
     LIB_URCU_MEMB,
     LIB_URCU_MEMB_LOCAL,
     LIB_URCU_BP,

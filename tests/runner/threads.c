@@ -100,7 +100,8 @@ static uint32_t *futex_word_of(const struct thread *thread)
     long number = strtol(rest, &rest, 10);
     uintptr_t word = strtoul(rest, &rest, 16);
     unsigned long op = strtoul(rest, &rest, 16);
-    bool waits = (number == FUTEX_X86_64 || number == FUTEX_AARCH64) && ((op & OP_MASK) == OP_WAIT_BITSET || ((op & OP_MASK) == 0 && threads_may_sleep_in_libc));
+    bool waits = (number == FUTEX_X86_64 || number == FUTEX_AARCH64) &&
+                 ((op & OP_MASK) == OP_WAIT_BITSET || ((op & OP_MASK) == 0 && threads_may_sleep_in_libc));
     return waits ? (uint32_t *)word : NULL;
 }
 
