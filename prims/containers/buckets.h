@@ -19,7 +19,7 @@ enum {
 typedef struct lull_bucket_page {
     lull_discard discard;
     lull_rcu_head head;
-    lull_allocator allocator;
+    void *owner;
     uint64_t words[LULL_BUCKET_PAGE_WORDS];
 } lull_bucket_page;
 

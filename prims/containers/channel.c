@@ -77,6 +77,40 @@ LULL_ARCH_INLINE void prefetch_room(const lull_channel_end *end, const char *slo
         lull_arch_prefetch_write((const void *)((uintptr_t)slot + PREFETCH_BYTES));
 }
 
+/* Every push that writes no echo does this, or an old one could pass for a later item at the same position.
+ */
+LULL_ARCH_INLINE void silence_echo(lull_channel_ring *ring)
+{
+    lull_arch_store32(&ring->echoed, 0, LULL_ORDER_RELAXED);
+}
+
+LULL_ARCH_INLINE void write_echo(const lull_channel_end *end, const void *item)
+{
+    silence_echo(end->ring);
+    lull_arch_fence(LULL_ORDER_RELEASE); /* pairs with read_echo's */
+    for (size_t i = 0; i * sizeof(uint64_t) < end->item_size; i++)
+        lull_arch_store64(&end->ring->echo[i], lull_padded_word(item, end->item_size, i), LULL_ORDER_RELAXED);
+    lull_arch_store32(&end->ring->echoed, end->position + 1, LULL_ORDER_RELAXED);
+}
+
+/* For a receiver that has seen the item in `tail`. Returns false if the echo is no longer that item's. */
+LULL_ARCH_INLINE bool read_echo(const lull_channel_end *end, void *item)
+{
+    uint64_t words[LULL_CHANNEL_ECHO_WORDS] = {0};
+    for (size_t i = 0; i * sizeof(uint64_t) < end->item_size; i++)
+        words[i] = lull_arch_load64(&end->ring->echo[i], LULL_ORDER_RELAXED);
+    lull_arch_fence(LULL_ORDER_ACQUIRE);
+    if (lull_arch_load32(&end->ring->echoed, LULL_ORDER_RELAXED) != end->position + 1)
+        return false;
+    lull_copy_item(item, words, end->item_size);
+    return true;
+}
+
+static bool has_small_items(const lull_channel_end *end)
+{
+    return end->item_size <= sizeof end->ring->echo;
+}
+
 LULL_ARCH_INLINE int push(state *self, const void *item, const lull_time *deadline)
 {
     if (self == NULL)
@@ -87,8 +121,9 @@ LULL_ARCH_INLINE int push(state *self, const void *item, const lull_time *deadli
         return result;
     char *slot = lull_channel_slot(end, end->position);
     prefetch_room(end, slot);
-    lull_arch_prefetch_write(&end->ring->tail);
     lull_copy_item(slot, item, end->item_size);
+    if (has_small_items(end))
+        write_echo(end, item);
     return advance(end, SENDER, 1);
 }
 
@@ -97,10 +132,12 @@ LULL_ARCH_INLINE int pop(state *self, void *item, const lull_time *deadline)
     if (self == NULL)
         return EINVAL;
     lull_channel_end *end = &self->ends[RECEIVER];
+    bool has_kept_up = end->ready == 0;
     int result = await_slots(end, RECEIVER, 1, deadline);
     if (result != 0)
         return result;
-    lull_copy_item(item, lull_channel_slot(end, end->position), end->item_size);
+    if (!has_kept_up || end->ready > 1 || !has_small_items(end) || !read_echo(end, item))
+        lull_copy_item(item, lull_channel_slot(end, end->position), end->item_size);
     return advance(end, RECEIVER, 1);
 }
 
@@ -165,6 +202,7 @@ static int push_many(state *self, const char *items, size_t count, size_t *moved
         const char *rest = items + *moved * end->item_size;
         memcpy(run.start, rest, run.bytes);
         memcpy(end->ring->slots, rest + run.bytes, run.wrapped_bytes);
+        silence_echo(end->ring);
         result = advance(end, SENDER, run.count);
         *moved += result == 0 ? run.count : 0;
     }
@@ -238,6 +276,8 @@ static int finish(state *self, lull_channel_side side, const char *call)
         return EINVAL;
     if (!self->ends[side].has_begun)
         lull_report_fatal(call, "none has begun");
+    if (side == SENDER)
+        silence_echo(self->ends[side].ring);
     return advance(&self->ends[side], side, 1);
 }
 

@@ -10,7 +10,12 @@
  * and only tells a sender that waits for room to wait on `tail` instead.
  *
  * The other threads can change a word only twice while its position stands, so an end's compare-and-swap is
- * wait-free. Every change to a word releases, and every reading acquires. */
+ * wait-free. Every change to a word releases, and every reading acquires.
+ *
+ * A receiver that keeps up would wait for two cache lines in turn, the tail's and the slot's. So a push of
+ * one small item also leaves a copy of it, the `echo`, beside the tail. `echoed` is that item's position plus
+ * one, or 0 while there is no such copy. The next push may be overwriting it, so the receiver checks that
+ * afterwards. */
 #ifndef LULL_CONTAINERS_CHANNEL_ENDS_H
 #define LULL_CONTAINERS_CHANNEL_ENDS_H
 
@@ -22,12 +27,15 @@ enum {
     LULL_CHANNEL_CLOSED = 1,
     LULL_CHANNEL_SLEEPER = 2,
     LULL_CHANNEL_STEP = 4,
-    LULL_CHANNEL_MAX_CAPACITY = 1 << 29
+    LULL_CHANNEL_MAX_CAPACITY = 1 << 29,
+    LULL_CHANNEL_ECHO_WORDS = 7
 };
 
 /* Each part has two cache lines to itself, because CPUs fetch them in pairs. */
 typedef struct lull_channel_ring {
     _Alignas(2 * LULL_ARCH_CACHE_LINE) uint32_t tail;
+    uint32_t echoed;
+    uint64_t echo[LULL_CHANNEL_ECHO_WORDS];
     _Alignas(2 * LULL_ARCH_CACHE_LINE) uint32_t head;
     _Alignas(2 * LULL_ARCH_CACHE_LINE) char slots[];
 } lull_channel_ring;

@@ -36,11 +36,8 @@ int lull_channel_wait(lull_channel_end *end, lull_channel_side side, lull_time d
     lull_spinner spinner;
     lull_spinner_begin(&spinner, end, LULL_WAIT_EVENT, lull_deadline_at(deadline));
     int result = EBUSY;
-    while (result == EBUSY && lull_spinner_again(&spinner)) {
-        if (side == LULL_CHANNEL_RECEIVER) /* so that the item arrives together with the news of it */
-            __builtin_prefetch(lull_channel_slot(end, end->position));
+    while (result == EBUSY && lull_spinner_again(&spinner))
         result = lull_channel_look(end, side);
-    }
     if (result == EBUSY)
         result = sleep_until_ready(end, side, lull_deadline_at(deadline));
     lull_spinner_end(&spinner, result != ETIMEDOUT);

@@ -12,8 +12,6 @@
  * - Only a whole slab or page must wait for readers, in the quarantine. */
 #include "entries.h"
 
-#include "siphash.h"
-
 enum {
     MAX_RESTING = LULL_UNLESS_TINY(32, 1),
     ATTEMPTS = LULL_UNLESS_TINY(8, 1),
@@ -21,11 +19,6 @@ enum {
     FREES_PER_UPKEEP = 2,
     UPKEEPS_WHEN_DRAINED = 128
 };
-
-lull_key lull_entries_key(const lull_entries *entries, const void *bytes, size_t size)
-{
-    return (lull_key){bytes, size, lull_siphash(entries->seed, bytes, size)};
-}
 
 static size_t words_in(size_t bytes)
 {
@@ -108,19 +101,6 @@ lull_entry *lull_entries_add(lull_entries *entries, const lull_key *key, const l
         lull_arch_store64(&entry->key[i], lull_padded_word(key->bytes, key->size, i), LULL_ORDER_RELAXED);
     lull_hash_table_insert(&entries->table, &entry->link, key->hash);
     return entry;
-}
-
-void lull_entry_shut(lull_entry *entry)
-{
-    (void)lull_arch_swap32(&entry->version, entry->version | 1, LULL_ORDER_SEQ_CST);
-    lull_arch_fence_after_update();
-}
-
-void lull_entry_open(lull_entry *entry, void *value, lull_time expiry)
-{
-    lull_arch_store64(&entry->value, (uintptr_t)value, LULL_ORDER_RELAXED);
-    lull_arch_store64(&entry->expiry, (uint64_t)expiry, LULL_ORDER_RELAXED);
-    lull_arch_store32(&entry->version, entry->version + 1, LULL_ORDER_RELEASE);
 }
 
 void lull_entries_unlink(lull_entries *entries, lull_entry *entry)

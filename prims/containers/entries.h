@@ -4,6 +4,7 @@
 #define LULL_CONTAINERS_ENTRIES_H
 
 #include "hash_table.h"
+#include "siphash.h"
 #include "slabs.h"
 
 /* entries.c explains it. */
@@ -38,7 +39,10 @@ typedef struct lull_key {
 } lull_key;
 
 /* Needs no lock. */
-lull_key lull_entries_key(const lull_entries *entries, const void *bytes, size_t size);
+static inline lull_key lull_entries_key(const lull_entries *entries, const void *bytes, size_t size)
+{
+    return (lull_key){bytes, size, lull_siphash(entries->seed, bytes, size)};
+}
 
 /* Needs no lock. Returns 0, ENOENT if the key is absent or has expired, or EAGAIN if writers kept getting in
  * its way. */
@@ -53,9 +57,25 @@ lull_entry *lull_entries_find(const lull_entries *entries, const lull_key *key);
 lull_entry *lull_entries_add(lull_entries *entries, const lull_key *key, const lull_allocator *allocator);
 
 /* Readers leave a shut entry alone. Shut it before deciding by the clock that it is live, or a reader that
- * has just found it expired could later find it live again. */
-void lull_entry_shut(lull_entry *entry);
-void lull_entry_open(lull_entry *entry, void *value, lull_time expiry);
+ * has just found it expired could later find it live again. The fences and the release pair with entries.c's
+ * attempt_get. */
+static inline void lull_entry_shut(lull_entry *entry)
+{
+    if (entry->expiry == LULL_FOREVER) {
+        lull_arch_store32(&entry->version, entry->version | 1, LULL_ORDER_RELAXED);
+        lull_arch_fence(LULL_ORDER_RELEASE);
+    } else {
+        (void)lull_arch_swap32(&entry->version, entry->version | 1, LULL_ORDER_SEQ_CST);
+        lull_arch_fence_after_update();
+    }
+}
+
+static inline void lull_entry_open(lull_entry *entry, void *value, lull_time expiry)
+{
+    lull_arch_store64(&entry->value, (uintptr_t)value, LULL_ORDER_RELAXED);
+    lull_arch_store64(&entry->expiry, (uint64_t)expiry, LULL_ORDER_RELAXED);
+    lull_arch_store32(&entry->version, entry->version + 1, LULL_ORDER_RELEASE);
+}
 
 /* Shuts the entry for good. It stays readable until it is released. */
 void lull_entries_unlink(lull_entries *entries, lull_entry *entry);

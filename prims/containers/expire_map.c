@@ -62,7 +62,8 @@ struct lookup {
 };
 
 /* Returns false if the arguments are invalid. */
-static bool begin(struct lookup *lookup, const lull_expire_map *map, const void *key, size_t key_size)
+LULL_ARCH_INLINE bool begin(struct lookup *lookup, const lull_expire_map *map, const void *key,
+                            size_t key_size)
 {
     lookup->self = map->impl_expiries;
     if (lookup->self == NULL || key_size > LULL_MAX_BYTES || (key == NULL && key_size > 0))
@@ -72,7 +73,7 @@ static bool begin(struct lookup *lookup, const lull_expire_map *map, const void 
 }
 
 /* If it `shuts` the entry, the caller must open or unlink it. */
-static void lock_and_find(struct lookup *lookup, bool shuts)
+LULL_ARCH_INLINE void lock_and_find(struct lookup *lookup, bool shuts)
 {
     lull_mutex_lock(&lookup->self->schedule.mutex);
     lookup->entry = lull_entries_find(&lookup->self->entries, &lookup->key);
@@ -212,7 +213,7 @@ static bool add_entry(const struct lookup *lookup, void *value, lull_time expiry
     lull_entry *entry = lull_entries_add(&self->entries, &lookup->key, &self->schedule.allocator);
     if (entry == NULL)
         return false;
-    if (!set_timer(self, entry, expiry)) {
+    if (expiry != LULL_FOREVER && !set_timer(self, entry, expiry)) {
         unlink_entry(self, entry);
         lull_entries_release(&self->entries, entry, &self->schedule.allocator);
         return false;
@@ -222,15 +223,16 @@ static bool add_entry(const struct lookup *lookup, void *value, lull_time expiry
 }
 
 /* Returns false, having changed nothing, if there is no memory. */
-static bool update_entry(const struct lookup *lookup, void *value, lull_time expiry)
+LULL_ARCH_INLINE bool update_entry(const struct lookup *lookup, void *value, lull_time expiry)
 {
     lull_entry *entry = lookup->entry;
-    bool has_room = set_timer(lookup->self, entry, expiry);
+    bool has_room = (expiry == LULL_FOREVER && expiry_of(entry) == LULL_FOREVER) ||
+                    set_timer(lookup->self, entry, expiry);
     lull_entry_open(entry, has_room ? value : value_of(entry), has_room ? expiry : expiry_of(entry));
     return has_room;
 }
 
-static int put(struct lookup *lookup, void *value, lull_time expiry, bool replaces)
+LULL_ARCH_INLINE int put(struct lookup *lookup, void *value, lull_time expiry, bool replaces)
 {
     lull_expiries *self = lookup->self;
     lock_and_find(lookup, true);
@@ -239,7 +241,8 @@ static int put(struct lookup *lookup, void *value, lull_time expiry, bool replac
     void *old = lookup->entry != NULL ? value_of(lookup->entry) : NULL;
     bool is_put =
         lookup->entry != NULL ? update_entry(lookup, value, expiry) : add_entry(lookup, value, expiry);
-    (void)lull_entries_upkeep(&self->entries, false, &self->schedule.allocator);
+    if (!lull_quarantine_is_empty(&self->entries.quarantine))
+        (void)lull_entries_upkeep(&self->entries, false, &self->schedule.allocator);
     bool sweeps = has_expired_key(self);
     bool reports = is_put && lookup->entry != NULL && self->on_leave != NULL;
     lull_schedule_unlock(&self->schedule);
@@ -356,6 +359,7 @@ static void dismantle(void *arg)
 {
     lull_expiries *self = arg;
     const lull_allocator *allocator = &self->schedule.allocator;
+    self->schedule.mutex = (lull_mutex){0}; /* in a fork child, a thread of the parent's may have held it */
     for (lull_hash_node *node = lull_hash_table_next(&self->entries.table, NULL), *next; node != NULL;
          node = next) {
         lull_entry *entry = (lull_entry *)node;

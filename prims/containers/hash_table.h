@@ -11,6 +11,9 @@
 
 typedef lull_rcu_table_node lull_hash_node;
 
+/* A key that lies in the next cache line would otherwise be fetched only after the hash. */
+enum { LULL_LIKELY_KEY_OFFSET = 48 };
+
 /* hash_table.c explains it. What readers use is kept apart from what every insertion writes. */
 typedef struct lull_hash_table {
     uint64_t size;
@@ -93,8 +96,11 @@ LULL_ARCH_INLINE lull_hash_node *lull_hash_table_chain(const lull_hash_table *ta
 LULL_ARCH_INLINE lull_hash_node *lull_hash_search(lull_hash_node *node, uint64_t hash,
                                                   lull_rcu_table_match *match, const void *key)
 {
-    for (uint64_t own; node != NULL && (own = lull_hash_of(node)) <= hash;
-         node = lull_hash_follow(&node->impl_next)) {
+    for (; node != NULL; node = lull_hash_follow(&node->impl_next)) {
+        __builtin_prefetch((const void *)((uintptr_t)node + LULL_LIKELY_KEY_OFFSET));
+        uint64_t own = lull_hash_of(node);
+        if (own > hash)
+            break;
         if (own == hash && match(node, key))
             return node;
     }

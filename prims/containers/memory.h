@@ -50,6 +50,20 @@ void *lull_allocate(const lull_allocator *allocator, size_t size);
 /* Null is allowed, and `allocator` may lie inside `memory`. */
 void lull_free(const lull_allocator *allocator, void *memory, size_t size);
 
+/* Word `index` of the bytes, padded with zeros. Both supported CPUs are little-endian. */
+static inline uint64_t lull_padded_word(const void *bytes, size_t size, size_t index)
+{
+    uint64_t word = 0;
+    size_t start = index * sizeof word;
+    if (size - start >= sizeof word) {
+        memcpy(&word, (const char *)bytes + start, sizeof word);
+        return word;
+    }
+    while (size > start)
+        word = word << 8 | ((const unsigned char *)bytes)[--size];
+    return word;
+}
+
 /* memcpy, without the call for the commonest size. */
 static inline void lull_copy_item(void *to, const void *from, size_t size)
 {

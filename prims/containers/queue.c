@@ -276,10 +276,12 @@ size_t lull_queue_length(const lull_queue *queue)
     const ring *self = queue->impl_ring;
     if (self == NULL)
         return 0;
+    uint64_t tail = load(&self->tail) & ~(uint64_t)CLOSED;
     uint64_t head = load(&self->head);
-    uint64_t tail = load(&self->tail) - (head & -self->lap);
-    uint64_t length = tail / self->lap * self->capacity + tail % self->lap / STEP - head % self->lap / STEP;
-    return length < self->capacity ? length : self->capacity;
+    if ((int64_t)(tail - head) <= 0)
+        return 0;
+    uint64_t laps = (tail - (head & -self->lap)) / self->lap;
+    return laps * self->capacity + tail % self->lap / STEP - head % self->lap / STEP;
 }
 
 void lull_queue_close(lull_queue *queue)

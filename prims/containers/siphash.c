@@ -1,6 +1,8 @@
 /* Holds no state. */
 #include "siphash.h"
 
+#include "memory.h"
+
 enum { FINAL_ROUNDS = 3 };
 
 struct lanes {

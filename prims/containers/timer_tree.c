@@ -220,7 +220,9 @@ lull_timer lull_timer_tree_at(const lull_timer_tree *tree, uint64_t name)
         self = child_of(self, number >> shift & (WAYS - 1));
     }
     lull_timer timer = {self, number & (WAYS - 1)};
-    lull_arch_prefetch_write(&self->keys[timer.way]); /* so that its miss overlaps the others */
+    lull_arch_prefetch_write(&self->keys[timer.way]); /* so that the leaf's three cache misses overlap */
+    lull_arch_prefetch_write(
+        &self->words[(timer.way < tree->leaf_ways ? timer.way : 0) * tree->payload_words]);
     return self->used & bit(timer.way) ? timer : (lull_timer){NULL, 0};
 }
 

@@ -8,6 +8,7 @@
  * wake-up on. Its accesses are seq_cst, and pair with one another and with watch.h. */
 #include "unbounded_queue.h"
 
+#include "../base/fork.h"
 #include "../locks/mutex.h"
 #include "../park/watch.h"
 #include "stock.h"
@@ -20,6 +21,7 @@ struct block {
 
 struct end {
     lull_mutex mutex;
+    uint32_t generation; /* the fork generation that last took the mutex */
     struct block *block;
     size_t used;
     uint64_t count; /* the consumers' is also read without the mutex */
@@ -75,6 +77,12 @@ int lull_unbounded_queue_reserve(lull_unbounded_queue *queue, size_t count)
     return result;
 }
 
+LULL_ARCH_INLINE void lock(struct end *end)
+{
+    lull_mutex_lock(&end->mutex);
+    lull_arch_store32(&end->generation, lull_fork_generation(), LULL_ORDER_RELAXED);
+}
+
 /* Where the end's next item lies. */
 static char *cursor_of(const list *self, const struct end *end)
 {
@@ -128,7 +136,7 @@ LULL_ARCH_INLINE size_t append(list *self, const char *items, size_t count)
 /* `count` is not 0. */
 LULL_ARCH_INLINE int push(list *self, const void *items, size_t count, size_t *moved)
 {
-    lull_mutex_lock(&self->tail.mutex);
+    lock(&self->tail);
     bool is_closed = self->tail.count & CLOSED;
     size_t done = is_closed ? 0 : append(self, items, count);
     *moved = done;
@@ -161,14 +169,14 @@ LULL_ARCH_INLINE void take(list *self, char *items, size_t count)
         lull_copy_item(items + done * self->item_size, cursor_of(self, &self->head), run * self->item_size);
         self->head.used += run;
     }
-    /* Release: pairs with the loads that read `published` next, which then is not behind it. */
+    /* Release: pairs with could_pop, whose `published` is then not behind this. */
     lull_arch_store64(&self->head.count, self->head.count + count * STEP, LULL_ORDER_RELEASE);
 }
 
 /* `count` is not 0. */
 LULL_ARCH_INLINE int try_pop(list *self, void *items, size_t count, size_t *moved)
 {
-    lull_mutex_lock(&self->head.mutex);
+    lock(&self->head);
     if ((self->known - self->head.count) / STEP < count)
         self->known = lull_arch_load64(&self->published, LULL_ORDER_SEQ_CST);
     size_t done = smaller(count, (self->known - self->head.count) / STEP);
@@ -179,16 +187,14 @@ LULL_ARCH_INLINE int try_pop(list *self, void *items, size_t count, size_t *move
     return result;
 }
 
-/* STEP for each item, plus CLOSED. */
-static uint64_t backlog_of(const list *self)
-{
-    uint64_t popped = lull_arch_load64(&self->head.count, LULL_ORDER_ACQUIRE);
-    return lull_arch_load64(&self->published, LULL_ORDER_SEQ_CST) - popped;
-}
-
 size_t lull_unbounded_queue_length(const lull_unbounded_queue *queue)
 {
-    return queue->impl_list != NULL ? backlog_of(queue->impl_list) / STEP : 0;
+    const list *self = queue->impl_list;
+    if (self == NULL)
+        return 0;
+    uint64_t pushed = lull_arch_load64(&self->published, LULL_ORDER_SEQ_CST);
+    int64_t length = (int64_t)(pushed - lull_arch_load64(&self->head.count, LULL_ORDER_RELAXED)) / STEP;
+    return length > 0 ? (size_t)length : 0;
 }
 
 struct wait {
@@ -201,7 +207,9 @@ struct wait {
 
 static bool could_pop(void *wait)
 {
-    return backlog_of(((struct wait *)wait)->list) != 0;
+    const list *self = ((struct wait *)wait)->list;
+    uint64_t popped = lull_arch_load64(&self->head.count, LULL_ORDER_ACQUIRE);
+    return lull_arch_load64(&self->published, LULL_ORDER_SEQ_CST) != popped;
 }
 
 static bool attempt_pop(void *context)
@@ -268,16 +276,18 @@ void lull_unbounded_queue_close(lull_unbounded_queue *queue)
     list *self = queue->impl_list;
     if (self == NULL)
         return;
-    lull_mutex_lock(&self->tail.mutex);
+    lock(&self->tail);
     self->tail.count |= CLOSED;
     lull_arch_store64(&self->published, self->tail.count, LULL_ORDER_SEQ_CST);
     lull_mutex_unlock(&self->tail.mutex);
     lull_impl_watch_notify_all(&self->published);
 }
 
-/* A call whose effect has been seen may still hold its mutex. */
+/* A call whose effect has been seen may still hold its mutex. One in a fork child's parent never lets go. */
 static void await_calls(struct end *end)
 {
+    if (lull_arch_load32(&end->generation, LULL_ORDER_RELAXED) != lull_fork_generation())
+        return;
     lull_mutex_lock(&end->mutex);
     lull_mutex_unlock(&end->mutex);
 }
@@ -290,8 +300,10 @@ void lull_unbounded_queue_destroy(lull_unbounded_queue *queue)
         return;
     await_calls(&self->tail);
     await_calls(&self->head);
-    while (self->head.block != NULL)
-        drop_block(self);
+    for (struct block *block = self->head.block, *next; block != NULL; block = next) {
+        next = block->next;
+        lull_free(&self->allocator, block != &self->origin ? block : NULL, self->stock.block_size);
+    }
     lull_stock_destroy(&self->stock, &self->allocator);
     lull_free(&self->allocator, self, sizeof *self);
 }

@@ -65,8 +65,8 @@ LULL_API int lull_unbounded_queue_pop_many_timed(lull_unbounded_queue *queue, vo
 LULL_API int lull_unbounded_queue_pop_many_try(lull_unbounded_queue *queue, void *items, size_t count,
                                                size_t *moved);
 
-/** Returns how many items the queue held a moment ago; 0 if it is zeroed or destroyed. Never blocks, and
- * orders no memory. */
+/** Returns how many items the queue holds, or fewer if they are being popped meanwhile; 0 if it is zeroed or
+ * destroyed. Never blocks, and orders no memory. */
 LULL_API size_t lull_unbounded_queue_length(const lull_unbounded_queue *queue);
 
 /** From now on pushes fail, and pops fail once they have drained what is left. Releases every blocked thread.

@@ -13,7 +13,8 @@
 /* What callbacks make ready runs after them instead of nesting, but must not hold the thread for ever. */
 enum { MAX_ROUNDS = 4 };
 
-/* What one dispatch runs inline. It is more than is retired between two, so a backlog shrinks. */
+/* What one dispatch runs inline. It is more than is retired between two, so a backlog shrinks. A dispatch
+ * from inside a callback can run nothing, and leaves its slice to the next. */
 enum { SLICE = LULL_RCU_BATCH + LULL_RCU_BATCH / 2 };
 
 struct lull_rcu_batch {
@@ -121,13 +122,15 @@ static void run_batch(lull_rcu_state *state, lull_waitq *queue, size_t *allowanc
 }
 
 /* Called with the lock, and unlocks. Returns whether the slice has run out before the callbacks. */
-static bool run_ready(lull_rcu_state *state, lull_waitq *queue, bool in_background)
+static bool run_ready(lull_rcu_state *state, lull_waitq *queue, lull_rcu_runner runner)
 {
-    size_t allowance = SLICE;
+    size_t allowance = runner == LULL_RCU_IN_PASSING ? SLICE * (1 + state->slices_left_over) : SIZE_MAX;
+    if (!lull_callout_is_open(state))
+        state->slices_left_over = 0;
     for (int round = 0;
          round < MAX_ROUNDS && state->ready.first != NULL && allowance > 0 && !lull_callout_is_open(state);
          round++)
-        run_batch(state, queue, in_background ? NULL : &allowance, round > 0);
+        run_batch(state, queue, runner == LULL_RCU_IN_BACKGROUND ? NULL : &allowance, round > 0);
     bool has_left_some = allowance == 0 && state->ready.first != NULL;
     lull_rcu_announce_and_unlock(state, queue);
     return has_left_some;
@@ -141,19 +144,19 @@ static char *task_argument(lull_rcu_state *state)
     return (char *)state + lull_fork_generation() % _Alignof(lull_rcu_state);
 }
 
-static bool run_task(void *argument, bool in_background)
+static bool run_task(void *argument, lull_rcu_runner runner)
 {
     lull_rcu_state *state = (lull_rcu_state *)((uintptr_t)argument & -_Alignof(lull_rcu_state));
     if (argument != task_argument(state))
         return false;
     lull_waitq *queue = lull_rcu_lock_state(state);
     state->is_handed_out = false;
-    return run_ready(state, queue, in_background);
+    return run_ready(state, queue, runner);
 }
 
 static void run_as_task(void *argument)
 {
-    (void)run_task(argument, true);
+    (void)run_task(argument, LULL_RCU_IN_BACKGROUND);
 }
 
 struct hand_out {
@@ -168,23 +171,24 @@ static void call_executor(void *arg)
     task->refusal = task->executor.execute(run_as_task, task->argument, task->executor.context);
 }
 
-bool lull_rcu_dispatch(lull_rcu_state *state, bool is_worker)
+bool lull_rcu_dispatch(lull_rcu_state *state, lull_rcu_runner runner)
 {
-    if (!is_worker && lull_rcu_has_worker(state))
+    if (runner != LULL_RCU_IN_BACKGROUND && lull_rcu_has_worker(state))
         return false;
     lull_waitq *queue = lull_rcu_lock_state(state);
+    state->slices_left_over += lull_callout_is_open(state);
     if (state->ready.first == NULL || state->is_handed_out) {
         lull_waitq_unlock(queue);
         return false;
     }
     if (state->executor.execute == NULL)
-        return run_ready(state, queue, is_worker);
+        return run_ready(state, queue, runner);
     struct hand_out task = {state->executor, task_argument(state), 0};
     state->is_handed_out = true;
     lull_waitq_unlock(queue);
     /* After an exception nobody could tell whether the task will run. */
     lull_callout_run_or_abort("RCU's executor", call_executor, &task);
-    return task.refusal != 0 && run_task(task_argument(state), is_worker);
+    return task.refusal != 0 && run_task(task_argument(state), runner);
 }
 
 void lull_rcu_domain_set_executor(lull_rcu_domain *domain, const lull_executor *executor)
@@ -213,7 +217,7 @@ int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline)
     for (;;) {
         /* Read first, so that a worker that leaves after the dispatch has left the batch to it is noticed. */
         uint64_t seen = lull_rcu_changes(state);
-        (void)lull_rcu_dispatch(state, false);
+        (void)lull_rcu_dispatch(state, LULL_RCU_TO_THE_END);
         if (has_finished(state, delivery))
             return 0;
         if (lull_rcu_await_change(state, seen, deadline) != 0)

@@ -55,6 +55,7 @@ typedef struct __attribute__((may_alias)) lull_rcu_state {
     lull_rcu_chain ready;
     uint64_t ready_since; /* `ready` began with this delivery */
     uint64_t deliveries;
+    uint64_t slices_left_over;
     struct lull_rcu_batch *running;
     uint64_t paced_until; /* pace.c */
     uint64_t stalled_before;
@@ -115,6 +116,8 @@ void lull_rcu_reclaim(lull_rcu_state *state);
 /* Waits for a grace period, after which every earlier callback has been delivered. Returns 0 or ETIMEDOUT.
  * `call` is named if it aborts. */
 int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const char *call);
+/* Moves `retired` to `collected`, unless another thread is doing so. */
+void lull_rcu_collect(lull_rcu_state *state);
 /* Advances as far as it can without waiting. */
 void lull_rcu_try_advance(lull_rcu_state *state);
 /* Waits up to a period for a leader that no reader is holding up, and that may therefore need this CPU. */
@@ -123,10 +126,14 @@ void lull_rcu_give_way_to_leader(lull_rcu_state *state);
 /* callbacks.c. A thread that runs callbacks has a callout open for the state. */
 /* Makes callbacks ready to run, and empties the list. */
 void lull_rcu_deliver(lull_rcu_state *state, lull_rcu_chain *list);
-/* Runs the ready callbacks, or has the executor do so. With a lent thread it does nothing, unless
- * `is_worker`. Any other thread runs only a slice of them, and gets true if it has left some for that reason.
- */
-bool lull_rcu_dispatch(lull_rcu_state *state, bool is_worker);
+typedef enum lull_rcu_runner {
+    LULL_RCU_IN_PASSING,   /* runs a slice */
+    LULL_RCU_TO_THE_END,   /* a barrier */
+    LULL_RCU_IN_BACKGROUND /* the lent thread, or the executor */
+} lull_rcu_runner;
+/* Runs the ready callbacks, or has the executor do so. If there is a lent thread, it does nothing on any
+ * other. Returns whether a slice has ended before the callbacks. */
+bool lull_rcu_dispatch(lull_rcu_state *state, lull_rcu_runner runner);
 /* Waits until the callbacks that have been delivered have finished. Returns 0 or ETIMEDOUT. */
 int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline);
 /* Waits until no batch is running and the executor has no task. */

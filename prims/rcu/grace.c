@@ -71,7 +71,7 @@ static void collect(lull_rcu_state *state)
 
 /* Collecting walks the stack, so it must go on while a reader or a leader stands in the way of everything
  * else. */
-static void collect_if_free(lull_rcu_state *state)
+void lull_rcu_collect(lull_rcu_state *state)
 {
     if (lull_mutex_lock_try(&state->collector) == 0) {
         collect(state);
@@ -108,7 +108,6 @@ static void resign(lull_rcu_state *state)
 void lull_rcu_try_advance(lull_rcu_state *state)
 {
     lull_rcu_prepare_scan();
-    collect_if_free(state);
     if (!try_lead(state))
         return;
     /* Behind a stalled reader another fence would gain nothing. */

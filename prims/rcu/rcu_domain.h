@@ -67,11 +67,11 @@ LULL_API int lull_rcu_domain_synchronize_timed(lull_rcu_domain *domain, lull_tim
  * up by a stalled reader and never fails; aborts on a null `reclaim`. Safe inside a read section or a
  * callback. Releases to the callback.
  *
- * Every 2048th call, and one of the first 32 after 10 ms, also polls, and so may run up to 3072 callbacks,
- * even this one, under the caller's own locks, unless the domain has an executor or a lent thread. With more
- * than 65,536 pending, such a call also waits: up to 10 ms for a thread that is in the middle of a grace
- * period, and for an executor or lent thread to finish 4096 callbacks for each such waiter, or none for 10
- * ms.
+ * Every 2048th call, and one of the first 32 after 10 ms, also polls, and so may run callbacks, even this
+ * one, under the caller's own locks, unless the domain has an executor or a lent thread. It runs a slice of
+ * them: at most 3072, and more only to keep up with what callbacks themselves retire. With more than 65,536
+ * pending, such a call also waits: up to 10 ms for a thread that is in the middle of a grace period, and for
+ * an executor or lent thread to finish 4096 callbacks for each such waiter, or none for 10 ms.
  */
 LULL_API void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
                                      void (*reclaim)(lull_rcu_head *head));
@@ -80,8 +80,8 @@ LULL_API void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *hea
  * EBUSY. A result of 0 acquires from the callbacks. Safe wherever lull_rcu_domain_retire is. */
 LULL_API int lull_rcu_domain_poll(lull_rcu_domain *domain);
 
-/** lull_rcu_domain_poll for a thread that cannot afford a long backlog. It runs callbacks in slices of 3072,
- * and begins no second or later slice after `deadline`. */
+/** lull_rcu_domain_poll for a thread that cannot afford a long backlog. It runs callbacks in slices, as
+ * lull_rcu_domain_retire does, and begins no second or later slice after `deadline`. */
 LULL_API int lull_rcu_domain_poll_timed(lull_rcu_domain *domain, lull_time deadline);
 
 /** Returns about how many callbacks have been retired and have not finished; exactly, when nothing else is

@@ -1,5 +1,6 @@
 /* hash_table.h's table, with a mutex for its writers. A page that it drops is retired after the unlock, since
- * that may run callbacks, and carries a copy of the allocator, since the table may be gone first. */
+ * that may run callbacks, and then goes back to the stock. `holds` counts such retires, and one for the
+ * program until its destroy. The last to let go frees the table. */
 #include "rcu_table.h"
 
 #include "../../kernel_if/random.h"
@@ -15,6 +16,7 @@ typedef struct lull_impl_rcu_table {
     uint64_t seed[2];
     lull_hash_table nodes;
     lull_mutex mutex;
+    size_t holds;
 } state;
 
 /* Carries a hash's low bits up to the ones that choose the bucket. Different hashes stay different. */
@@ -32,7 +34,8 @@ int lull_rcu_table_init_with(lull_rcu_table *table, lull_rcu_domain *domain, con
         return ENOMEM;
     *self = (state){.domain = domain != NULL ? domain : lull_rcu_default_domain(),
                     .allocator = *allocator,
-                    .nodes = lull_hash_table_make()};
+                    .nodes = lull_hash_table_make(),
+                    .holds = 1};
     lull_random_seed(self->seed);
     table->impl_table = self;
     return 0;
@@ -152,12 +155,27 @@ int lull_rcu_table_replace(lull_rcu_table *table, lull_rcu_table_node *old, lull
                         : EINVAL;
 }
 
-/* Frees the page that has this head, and the rest of its list. */
-static void free_pages(lull_rcu_head *head)
+static void let_go_and_unlock(state *self)
+{
+    bool is_last = --self->holds == 0;
+    (void)unlock(self, 0);
+    if (is_last) {
+        lull_hash_table_destroy(&self->nodes, &self->allocator);
+        lull_free(&self->allocator, self, sizeof *self);
+    }
+}
+
+/* For the page that has this head, and the rest of its list. */
+static void return_pages(lull_rcu_head *head)
 {
     lull_bucket_page *page = lull_rcu_container_of(head, lull_bucket_page, head);
-    lull_allocator allocator = page->allocator;
-    lull_discards_free(&page->discard, &allocator);
+    state *self = page->owner;
+    lull_mutex_lock(&self->mutex);
+    for (lull_discard *discard = &page->discard, *next; discard != NULL; discard = next) {
+        next = discard->next;
+        lull_stock_give(&self->nodes.pages, discard, &self->allocator);
+    }
+    let_go_and_unlock(self);
 }
 
 int lull_rcu_table_remove(lull_rcu_table *table, lull_rcu_table_node *node)
@@ -170,10 +188,10 @@ int lull_rcu_table_remove(lull_rcu_table *table, lull_rcu_table_node *node)
     lull_bucket_page *dropped = (lull_bucket_page *)lull_hash_table_shrink(&self->nodes);
     if (dropped == NULL)
         return unlock(self, 0);
-    lull_rcu_domain *domain = self->domain;
-    dropped->allocator = self->allocator;
+    dropped->owner = self;
+    self->holds++;
     (void)unlock(self, 0);
-    lull_rcu_domain_retire(domain, &dropped->head, free_pages);
+    lull_rcu_domain_retire(self->domain, &dropped->head, return_pages);
     return 0;
 }
 
@@ -189,10 +207,8 @@ size_t lull_rcu_table_length(lull_rcu_table *table)
 
 void lull_rcu_table_destroy(lull_rcu_table *table)
 {
-    state *self = table->impl_table;
+    state *self = lock(table);
     table->impl_table = NULL;
-    if (self == NULL)
-        return;
-    lull_hash_table_destroy(&self->nodes, &self->allocator);
-    lull_free(&self->allocator, self, sizeof *self);
+    if (self != NULL)
+        let_go_and_unlock(self);
 }

@@ -62,7 +62,8 @@ LULL_API lull_rcu_table_node *lull_rcu_table_find_next(const lull_rcu_table_node
 
 /** Returns the node after `node`, or the first if that is null; null at the end. `node` may have been removed
  * during this read section. An iteration sees, exactly once, each node that stays in the table throughout it,
- * even across resizing. Blocks and orders memory as lull_rcu_table_find does. */
+ * even across resizing. A table with a reservation does not shrink below it, and this call passes over its
+ * empty buckets. Blocks and orders memory as lull_rcu_table_find does. */
 LULL_API lull_rcu_table_node *lull_rcu_table_next(const lull_rcu_table *table,
                                                   const lull_rcu_table_node *node);
 
@@ -92,9 +93,9 @@ LULL_API int lull_rcu_table_remove(lull_rcu_table *table, lull_rcu_table_node *n
 /** Returns how many nodes the table holds. Blocks only briefly. */
 LULL_API size_t lull_rcu_table_length(lull_rcu_table *table);
 
-/** Frees the table, and leaves any nodes to the caller. No other call may be under way. Memory that the table
- * has retired is freed later, so its allocator must last until a barrier in its domain. Never blocks or
- * fails, and orders no memory. */
+/** Frees the table, and leaves any nodes to the caller. No other call may be under way. If the table has
+ * lately shrunk, a callback in its domain does the freeing, so its allocator must last until a barrier there.
+ * Blocks only briefly, and never fails. */
 LULL_API void lull_rcu_table_destroy(lull_rcu_table *table);
 
 #endif

@@ -12,7 +12,7 @@ static int synchronize(lull_rcu_domain *domain, lull_time deadline, const char *
 {
     lull_rcu_state *state = lull_rcu_adopt(domain);
     int result = lull_rcu_await_grace(state, lull_deadline_at(deadline), call);
-    (void)lull_rcu_dispatch(state, false);
+    (void)lull_rcu_dispatch(state, LULL_RCU_IN_PASSING);
     return result;
 }
 
@@ -39,12 +39,13 @@ static bool poll_or_defer(lull_rcu_state *state, lull_time deadline)
     lull_arch_store64(&state->period_ticks, lull_ticks_in(LULL_RCU_PERIOD_NS), LULL_ORDER_RELAXED);
     lull_arch_store64(&state->polled_count, lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED),
                       LULL_ORDER_RELAXED);
+    lull_rcu_collect(state);
     if (lull_rcu_defer_to_unlock(state))
         return false;
     lull_rcu_try_advance(state);
     /* Callbacks that retire more, or other threads, must not keep this one here. */
     uint64_t slices = lull_rcu_backlog(state) / LULL_RCU_BATCH;
-    while (lull_rcu_dispatch(state, false) && slices-- > 0 &&
+    while (lull_rcu_dispatch(state, LULL_RCU_IN_PASSING) && slices-- > 0 &&
            lull_deadline_remaining(lull_deadline_at(deadline)) > 0)
         continue;
     return true;
@@ -116,7 +117,7 @@ static int barrier(lull_rcu_domain *domain, lull_time deadline, const char *call
     int result = lull_rcu_await_grace(state, lull_deadline_at(deadline), call);
     if (result == 0)
         return lull_rcu_await_callbacks(state, lull_deadline_at(deadline));
-    (void)lull_rcu_dispatch(state, false); /* what its first half has delivered */
+    (void)lull_rcu_dispatch(state, LULL_RCU_IN_PASSING); /* what its first half has delivered */
     return result;
 }
 

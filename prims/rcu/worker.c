@@ -11,7 +11,8 @@ static bool await_work(lull_rcu_state *state, uint64_t *handled, uint32_t genera
         uint64_t seen = lull_rcu_changes(state);
         if (seen & LULL_RCU_STOP)
             return false;
-        (void)lull_rcu_dispatch(state, true); /* what any thread's grace periods have made ready */
+        (void)lull_rcu_dispatch(state,
+                                LULL_RCU_IN_BACKGROUND); /* what any thread's grace periods have made ready */
         if (generation != lull_fork_generation())
             return false;
         bool has_stack =
