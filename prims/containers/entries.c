@@ -129,12 +129,12 @@ void lull_entries_release(lull_entries *entries, lull_entry *entry, const lull_a
 {
     lull_arch_store64(&entry->value, (uintptr_t)entries->resting, LULL_ORDER_RELAXED);
     entries->resting = entry;
-    bool has_drained = entries->table.count == 0 && entries->slabs.count > 1;
+    bool is_empty = entries->table.count == 0;
     bool is_large = cell_size(lull_entry_key_size(entry)) > LULL_MAX_SHARED_CELL;
-    if (++entries->resting_count == MAX_RESTING || has_drained || is_large)
+    if (++entries->resting_count == MAX_RESTING || is_large || (is_empty && entries->slabs.count > 1))
         free_resting(entries, allocator);
-    for (int round = has_drained ? UPKEEPS_WHEN_DRAINED : 1; round > 0; round--) {
-        if (!lull_entries_upkeep(entries, has_drained || is_large, allocator))
+    for (int round = is_empty ? UPKEEPS_WHEN_DRAINED : 1; round > 0; round--) {
+        if (!lull_entries_upkeep(entries, is_empty || is_large, allocator))
             break;
     }
 }

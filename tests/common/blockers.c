@@ -328,6 +328,68 @@ static void unbounded_destroy(void *queue)
     lull_unbounded_queue_destroy(queue);
 }
 
+static int unbounded_pop_closed(void *queue, lull_time deadline)
+{
+    int result = unbounded_pop(queue, deadline);
+    must(result == 0);
+    return result == EPIPE ? 0 : result;
+}
+
+static void unbounded_close(void *queue)
+{
+    lull_unbounded_queue_close(queue);
+}
+
+static void channel_prepare_empty(void *channel)
+{
+    must(lull_channel_init_with(channel, 1, sizeof(item), allocator()));
+}
+
+static int channel_push(void *channel, lull_time deadline)
+{
+    return deadline == LULL_FOREVER ? lull_channel_push(channel, &(item){{0}})
+                                    : lull_channel_push_timed(channel, &(item){{0}}, deadline);
+}
+
+static int channel_pop(void *channel, lull_time deadline)
+{
+    return deadline == LULL_FOREVER ? lull_channel_pop(channel, &(item){{0}})
+                                    : lull_channel_pop_timed(channel, &(item){{0}}, deadline);
+}
+
+static void channel_fill(void *channel)
+{
+    must(channel_push(channel, 0));
+}
+
+static void channel_empty(void *channel)
+{
+    must(channel_pop(channel, 0));
+}
+
+static void channel_prepare_full(void *channel)
+{
+    channel_prepare_empty(channel);
+    channel_fill(channel);
+}
+
+static int channel_push_closed(void *channel, lull_time deadline)
+{
+    int result = channel_push(channel, deadline);
+    must(result == 0);
+    return result == EPIPE ? 0 : result;
+}
+
+static void channel_close(void *channel)
+{
+    lull_channel_close(channel);
+}
+
+static void channel_destroy(void *channel)
+{
+    lull_channel_destroy(channel);
+}
+
 static void delay_prepare(void *queue)
 {
     must(lull_delay_queue_init_with(queue, sizeof(item), allocator()));
@@ -394,6 +456,13 @@ const struct blocker blockers[] = {
     {"queue_close", sizeof(lull_queue), queue_prepare_empty, queue_pop_closed, queue_close, queue_destroy},
     {"unbounded_queue", sizeof(lull_unbounded_queue), unbounded_prepare, unbounded_pop, unbounded_fill,
      unbounded_destroy},
+    {"unbounded_close", sizeof(lull_unbounded_queue), unbounded_prepare, unbounded_pop_closed,
+     unbounded_close, unbounded_destroy},
+    {"channel_pop", sizeof(lull_channel), channel_prepare_empty, channel_pop, channel_fill, channel_destroy},
+    {"channel_push", sizeof(lull_channel), channel_prepare_full, channel_push, channel_empty,
+     channel_destroy},
+    {"channel_close", sizeof(lull_channel), channel_prepare_full, channel_push_closed, channel_close,
+     channel_destroy},
     {"delay_queue", sizeof(lull_delay_queue), delay_prepare, delay_pop, delay_fill, delay_destroy},
     {"delay_executor", sizeof(lull_delay_executor), executor_prepare, executor_wait, executor_close,
      executor_destroy},

@@ -12,6 +12,8 @@ static void *allocate(size_t size, void *context)
         return NULL;
     *(size_t *)block = size;
     self->bytes += size;
+    if (size > self->largest)
+        self->largest = size;
     return block + 1;
 }
 
@@ -21,6 +23,7 @@ static void deallocate(void *memory, size_t size, void *context)
     if (*(size_t *)block != size)
         abort();
     ((struct counting_allocator *)context)->bytes -= size;
+    ((struct counting_allocator *)context)->frees++;
     free(block);
 }
 

@@ -115,6 +115,10 @@ int main(int argc, char **argv)
     (void)argv;
     lull_queue queue;
     EXPECT(lull_queue_init(&queue, 1, sizeof argc) == 0);
+    lull_channel channel;
+    lull_expire_map map;
+    EXPECT(lull_channel_init(&channel, 1, sizeof argc) == 0 && lull_expire_map_init(&map, NULL, NULL) == 0);
+    EXPECT(lull_expire_map_put(&map, "k", 1, NULL) == 0);
     lull_rcu_read_lock(); /* a thread's first use is not a fast path */
     lull_rcu_read_unlock();
     use_read_mostly();
@@ -123,6 +127,8 @@ int main(int argc, char **argv)
     lull_rcu_read_lock();
     lull_rcu_read_unlock();
     EXPECT(lull_queue_push(&queue, &argc) == 0 && lull_queue_pop(&queue, &argc) == 0);
+    EXPECT(lull_channel_push(&channel, &argc) == 0 && lull_channel_pop(&channel, &argc) == 0);
+    EXPECT(lull_expire_map_contains(&map, "k", 1));
     use_other_locks();
     use_events();
     use_values();

@@ -181,6 +181,27 @@ void check_stops_are_kept()
     unwind_then(retire_and_run, [] { CHECK(lull_rcu_run() == 0); });
 }
 
+void check_matches()
+{
+    static lull_rcu_table table;
+    static lull_rcu_table_node nodes[2];
+    CHECK(lull_rcu_table_init(&table, nullptr) == 0 && lull_rcu_table_add(&table, &nodes[0], 1) == 0);
+    auto table_match = [](const lull_rcu_table_node *, const void *) { return predicate(nullptr); };
+    unwind_then([&] { lull_rcu_table_add_if_absent(&table, &nodes[1], 1, table_match, nullptr, nullptr); },
+                [] { CHECK(lull_rcu_table_length(&table) == 1); });
+    lull_rcu_table_destroy(&table);
+
+    lull_rcu_list list = {};
+    lull_rcu_list_node items[2];
+    lull_rcu_list_add(&list, &items[0]);
+    auto list_match = [](const lull_rcu_list_node *, const void *) { return predicate(nullptr); };
+    unwind_then([&] { lull_rcu_list_add_if_absent(&list, &items[1], list_match, nullptr, nullptr); },
+                [&] {
+                    CHECK(lull_rcu_list_remove(&list, &items[0]) == 0 &&
+                          lull_rcu_list_next(&list, nullptr) == nullptr);
+                });
+}
+
 void throw_in_anothers_predicate()
 {
     static lull_monitor monitor;
@@ -218,6 +239,7 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): that would
         check_once();
         check_own_predicate();
         check_map();
+        check_matches();
         check_executor(LULL_DELAY_EXECUTOR_DRAIN);
         check_executor(LULL_DELAY_EXECUTOR_DROP);
         check_rcu(lull_rcu_barrier);

@@ -1,4 +1,5 @@
 /* What the delay queue adds to queues.c: order by time, handles, and sleeping until an item is due. */
+#include "../../prims/containers/delays.h"
 #include "../common/counting_allocator.h"
 #include "all.h"
 
@@ -71,6 +72,61 @@ SCENARIO(delay_queue, matches_a_model_through_failed_allocations)
     CHECK_EQ(lull_delay_queue_cancel(&queue, UINT64_MAX, NULL), ENOENT);
     lull_delay_queue_destroy(&queue);
     CHECK_EQ(allocator.bytes, 0);
+}
+
+/* Items are numbers, and are due in order of a hash of them, with many ties. */
+static lull_time due_of(uint32_t number)
+{
+    return -(lull_time)(number * 2654435761U % 5000);
+}
+
+SCENARIO(delay_queue, a_deep_tree_keeps_exact_order_and_its_length)
+{
+    enum { COUNT = 40000 };
+    static lull_delay_handle handles[COUNT];
+    CHECK(lull_delay_queue_length(&queue) == 0 && lull_delay_queue_init(&queue, sizeof(uint32_t)) == 0);
+    for (uint32_t number = 0; number < COUNT; number++)
+        CHECK_EQ(lull_delay_queue_push(&queue, &number, 1, &handles[number]), 0);
+    for (uint32_t number = 0; number < COUNT; number++)
+        CHECK_EQ(number % 4 == 0 ? lull_delay_queue_cancel(&queue, handles[number], NULL)
+                                 : lull_delay_queue_rearm(&queue, handles[number], due_of(number)),
+                 0);
+    CHECK_EQ(lull_delay_queue_length(&queue), COUNT / 4 * 3);
+    for (uint32_t taken = 0, last = 0, number = 0; taken < COUNT / 4 * 3; taken++, last = number) {
+        CHECK(lull_delay_queue_pop_try(&queue, &number) == 0 && number % 4 != 0);
+        CHECK(taken == 0 || due_of(number) > due_of(last) ||
+              (due_of(number) == due_of(last) && number > last));
+        CHECK_EQ(lull_delay_queue_cancel(&queue, handles[number], NULL), ENOENT);
+    }
+    lull_delay_queue_destroy(&queue);
+}
+
+static int compare_handles(const void *a, const void *b)
+{
+    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
+/* Leaves and branches are freed and made again. In some rounds each leaf is also brought to the end of its
+ * serials. */
+SCENARIO(delay_queue, no_handle_is_given_twice_even_when_serials_run_out)
+{
+    enum { ROUNDS = 8, COUNT = 2500 };
+    static lull_delay_handle handles[ROUNDS * COUNT];
+    CHECK_EQ(lull_delay_queue_init(&queue, 1), 0);
+    for (lull_delay_handle *round = handles; round < handles + COUNT_OF(handles); round += COUNT) {
+        for (size_t i = 0; i < COUNT; i++) {
+            CHECK_EQ(lull_delay_queue_push(&queue, "", 0, &round[i]), 0);
+            lull_timer_node *leaf = lull_timer_tree_at(&queue.impl_delays->schedule.timers, round[i]).leaf;
+            if ((round - handles) / COUNT % 3 == 2 && leaf->serial < LULL_TIMER_SERIAL_LIMIT / 2)
+                leaf->serial = LULL_TIMER_SERIAL_LIMIT - 1 - i % 64;
+        }
+        for (size_t i = 0; i < COUNT; i++)
+            CHECK_EQ(lull_delay_queue_cancel(&queue, round[i], NULL), 0);
+    }
+    qsort(handles, COUNT_OF(handles), sizeof handles[0], compare_handles);
+    for (size_t i = 0; i < COUNT_OF(handles); i++)
+        CHECK(handles[i] > (i > 0 ? handles[i - 1] : 0));
+    lull_delay_queue_destroy(&queue);
 }
 
 /* Each item is its own due time. */

@@ -166,3 +166,45 @@ SIM_SCENARIO(queue, three_to_three, 0)
     SIM_CHECK(balance == 0);
     close_queue();
 }
+
+static void push_three(void *unused)
+{
+    (void)unused;
+    static const uint32_t items[] = {1, 2, 3};
+    size_t moved = 0;
+    SIM_CHECK((is_bounded ? lull_queue_push_many(&queue, items, 3, &moved)
+                          : lull_unbounded_queue_push_many(&unbounded, items, 3, &moved)) == 0 &&
+              moved == 3);
+}
+
+SIM_SCENARIO(queue, batches_keep_the_order_and_the_last_may_destroy, 2)
+{
+    make_queue(sim_choose(4));
+    sim_spawn(push_three, NULL);
+    uint32_t items[4] = {0};
+    for (size_t count = 0, moved = 0; count < 3; count += moved)
+        SIM_CHECK((is_bounded ? lull_queue_pop_many(&queue, items + count, 2, &moved)
+                              : lull_unbounded_queue_pop_many(&unbounded, items + count, 2, &moved)) == 0);
+    SIM_CHECK(items[0] == 1 && items[1] == 2 && items[2] == 3);
+    lull_queue_destroy(&queue);
+    lull_unbounded_queue_destroy(&unbounded);
+}
+
+SIM_SCENARIO(queue, one_batch_wakes_two_sleepers, 1)
+{
+    make_queue(sim_choose(2) == 0 ? 0 : 3);
+    sim_spawn(pop_one, NULL);
+    sim_spawn(pop_one, NULL);
+    sim_settle();
+    push_three(NULL);
+}
+
+SIM_SCENARIO(queue, a_fork_child_may_destroy_under_a_push, 2)
+{
+    make_queue(0);
+    push_one((void *)1);
+    sim_spawn(push_one, (void *)2);
+    sim_yield();
+    sim_fork();
+    lull_unbounded_queue_destroy(&unbounded);
+}

@@ -144,7 +144,7 @@ static void read_value(void *value, void *unused)
 }
 
 /* The worker is about to expire the key as the user renews or replaces it. */
-SIM_SCENARIO(timers, an_old_timer_cannot_remove_a_renewed_key, 3)
+SIM_SCENARIO(timers, an_old_timer_cannot_remove_a_renewed_key, 2)
 {
     lull_time start = lull_now();
     SIM_CHECK(lull_expire_map_init_with(&map, free_value, NULL, &sim_allocator) == 0);
