@@ -24,7 +24,7 @@ static int has_key(struct cds_lfht_node *node, const void *key)
 
 static void free_record(struct rcu_head *head)
 {
-    free(caa_container_of(head, struct record, head));
+    free((char *)head - offsetof(struct record, head));
 }
 
 static void init(size_t keys)

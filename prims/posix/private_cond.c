@@ -135,11 +135,9 @@ static void unlock_and_settle(lull_private_cond *cond, uint32_t tag, struct roll
         unlock_and_stand_by(cond, tag, roll);
         return;
     }
-    lull_waiter *free_to_go = NULL;
-    if (roll->awaited == 0) {
-        free_to_go = roll->bystanders;
-        roll->bystanders = NULL;
-    }
+    /* If a newcomer is blocked, whoever ends that will stand by in their place. */
+    lull_waiter *free_to_go = roll->bystanders;
+    roll->bystanders = NULL;
     unlock(cond, tag, roll);
     lull_unpark_all(free_to_go, LULL_TOKEN_WOKEN);
 }
