@@ -21,6 +21,8 @@
 extern void __tsan_acquire(const void *address) __attribute__((weak, cold, visibility("default")));
 extern void __tsan_release(const void *address) __attribute__((weak, cold, visibility("default")));
 
+#define LULL_ARCH_IS_BESIDE_TSAN (__tsan_acquire != 0)
+
 /* Call after the access. */
 LULL_ARCH_INLINE void lull_arch_announce_acquire(const void *word, lull_order order)
 {
@@ -37,6 +39,7 @@ LULL_ARCH_INLINE void lull_arch_announce_release(const void *word, lull_order or
 
 #else
 
+#define LULL_ARCH_IS_BESIDE_TSAN 0
 #define lull_arch_announce_acquire(word, order) ((void)0)
 #define lull_arch_announce_release(word, order) ((void)0)
 

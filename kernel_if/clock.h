@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <time.h>
 
 #define LULL_NS_PER_SECOND INT64_C(1000000000)
 
@@ -31,6 +32,16 @@ bool lull_clock_is_faked(void);
 /* How far the kernel's clock was ahead of libc's at a recent lull_clock_read; as a rule 0. Only loads a word.
  */
 int64_t lull_clock_skew(lull_clock clock);
+
+/* A deadline that comes, as the kernel takes it: on its own clock, and above 0. */
+static inline struct timespec lull_kernel_time_of(lull_deadline deadline)
+{
+    int64_t ns;
+    if (__builtin_add_overflow(deadline.at, lull_clock_skew(deadline.clock), &ns))
+        ns = deadline.at;
+    ns = ns < 1 ? 1 : ns;
+    return (struct timespec){.tv_sec = ns / LULL_NS_PER_SECOND, .tv_nsec = ns % LULL_NS_PER_SECOND};
+}
 
 /* Nanoseconds to go: 0 once the deadline has passed, INT64_MAX if it never comes. */
 static inline int64_t lull_deadline_remaining(lull_deadline deadline)

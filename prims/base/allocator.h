@@ -15,6 +15,10 @@ typedef struct lull_allocator {
     void *context;                                          /**< For both. */
 } lull_allocator;
 
+/* Internal. lull.hpp passes one of these for an item that cannot be copied as bytes. One side is the
+ * container's storage. */
+typedef void lull_impl_mover(void *to, void *from);
+
 /* Internal. These are inline because malloc may set errno, which the library itself cannot reach to restore.
  * Clang believes that it never does, hence the volatile.
  */

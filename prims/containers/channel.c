@@ -10,21 +10,36 @@ typedef struct lull_impl_channel state;
 
 static const lull_time forever = LULL_FOREVER;
 
+size_t lull_channel_ring_size(size_t capacity, size_t item_size)
+{
+    if (!lull_item_size_is_valid(item_size) || capacity == 0 || capacity > LULL_CHANNEL_MAX_CAPACITY ||
+        capacity > LULL_MAX_BYTES / item_size)
+        return 0;
+    return sizeof(lull_channel_ring) + capacity * item_size;
+}
+
+state *lull_channel_make_ends(const lull_channel_end *end, size_t extra, const lull_allocator *allocator)
+{
+    size_t block_size = _Alignof(state) + sizeof(state) + extra;
+    char *block = lull_allocate(allocator, block_size);
+    if (block == NULL)
+        return NULL;
+    state *self = (state *)(block + -(uintptr_t)block % _Alignof(state));
+    *self = (state){{*end, *end}, *allocator, block, block_size};
+    return self;
+}
+
 int lull_channel_init_with(lull_channel *channel, size_t capacity, size_t item_size,
                            const lull_allocator *allocator)
 {
-    if (!lull_allocator_is_valid(allocator) || !lull_item_size_is_valid(item_size) || capacity == 0 ||
-        capacity > LULL_CHANNEL_MAX_CAPACITY || capacity > LULL_MAX_BYTES / item_size)
+    size_t ring_size = lull_channel_ring_size(capacity, item_size);
+    if (!lull_allocator_is_valid(allocator) || ring_size == 0)
         return EINVAL;
-    size_t ring_size = sizeof(lull_channel_ring) + capacity * item_size;
-    size_t block_size = _Alignof(state) + sizeof(state) + ring_size;
-    char *block = lull_allocate(allocator, block_size);
-    if (block == NULL)
+    state *self = lull_channel_make_ends(
+        &(lull_channel_end){.item_size = item_size, .capacity = (uint32_t)capacity}, ring_size, allocator);
+    if (self == NULL)
         return ENOMEM;
-    state *self = (state *)(block + -(uintptr_t)block % _Alignof(state));
-    lull_channel_end end = {
-        .ring = memset(self + 1, 0, ring_size), .item_size = item_size, .capacity = (uint32_t)capacity};
-    *self = (state){{end, end}, *allocator, block, block_size};
+    self->ends[SENDER].ring = self->ends[RECEIVER].ring = memset(self + 1, 0, ring_size);
     channel->impl_channel = self;
     return 0;
 }
@@ -49,23 +64,24 @@ LULL_ARCH_INLINE int await_slots(lull_channel_end *end, lull_channel_side side, 
 LULL_ARCH_INLINE int advance(lull_channel_end *end, lull_channel_side side, uint32_t count)
 {
     uint32_t *word = side == SENDER ? &end->ring->tail : &end->ring->head;
-    uint32_t value = end->position * STEP;
-    uint32_t next =
-        end->position + count - (end->position + count >= 2 * end->capacity ? 2 * end->capacity : 0);
+    lull_futex_scope scope = end->scope;
+    uint32_t position = end->position;
+    uint32_t value = position * STEP;
+    uint32_t next = position + count - (position + count >= 2 * end->capacity ? 2 * end->capacity : 0);
     end->position = next;
     end->ready -= count;
     end->has_begun = false;
     for (uint32_t seen;
-         (seen = lull_arch_cas32(word, value, next * STEP | (value & CLOSED), LULL_ORDER_ACQ_REL)) != value;
+         (seen = lull_arch_cas32(word, value, next * STEP | (value & CLOSED), LULL_ORDER_SEQ_CST)) != value;
          value = seen) {
         if (side == SENDER && (seen & CLOSED)) {
-            end->position = seen / STEP;
+            end->position = position;
             end->ready = 0;
             return EPIPE;
         }
     }
-    if (LULL_IMPL_UNLIKELY(value & LULL_CHANNEL_SLEEPER))
-        lull_channel_wake(word);
+    if (LULL_IMPL_UNLIKELY(value & LULL_CHANNEL_AWAITED))
+        lull_channel_wake(word, value, scope);
     return 0;
 }
 

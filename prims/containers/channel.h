@@ -1,6 +1,6 @@
 /** @file
  * The channel: a bounded queue from one thread, the sender, to one other, the receiver. A call that need not
- * wait is wait-free, takes no lock, and makes a system call only to wake the other side.
+ * wait is wait-free, and makes a system call only to wake the other side.
  *
  * Only one thread at a time may send, and one receive. To hand a side over, order the two threads' calls by
  * other means, such as a mutex. Any thread may close the channel or ask for its length. It allocates only at
@@ -9,7 +9,7 @@
 #define LULL_CONTAINERS_CHANNEL_H
 
 #include "../base/allocator.h"
-#include "../base/deadline.h"
+#include "../select/source.h"
 
 /** Needs lull_channel_init and lull_channel_destroy. */
 typedef struct lull_channel {
@@ -21,7 +21,7 @@ LULL_API int lull_channel_init_with(lull_channel *channel, size_t capacity, size
                                     const lull_allocator *allocator);
 
 /** Makes an empty channel of exactly `capacity` items. Returns 0, ENOMEM, or EINVAL for a zero or overflowing
- * size or a capacity above 2^29. Orders no memory. */
+ * size or a capacity above 2^28. Orders no memory. */
 LULL_INLINE int lull_channel_init(lull_channel *channel, size_t capacity, size_t item_size)
 {
     return lull_channel_init_with(channel, capacity, item_size, lull_allocator_default());
@@ -117,5 +117,12 @@ LULL_API void lull_channel_close(lull_channel *channel);
  * been popped, a pop whose room has been filled, or a close that has caused an EPIPE. Never blocks or fails,
  * and orders no memory. */
 LULL_API void lull_channel_destroy(lull_channel *channel);
+
+/** Returns a source that is ready while a pop would not wait: there is an item, or the channel is closed.
+ * A channel in shared memory cannot be a source. */
+LULL_API lull_source lull_channel_pop_source(lull_channel *channel);
+
+/** Returns a source that is ready while a push would not wait: there is room, or the channel is closed. */
+LULL_API lull_source lull_channel_push_source(lull_channel *channel);
 
 #endif

@@ -54,7 +54,23 @@ size_t lull_delay_queue_length(lull_delay_queue *queue)
     return length;
 }
 
-int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time due, lull_delay_handle *handle)
+lull_time lull_delay_queue_next_due(lull_delay_queue *queue)
+{
+    lull_delays *delays = lock(queue);
+    if (delays == NULL)
+        return LULL_FOREVER;
+    lull_time due = lull_timer_tree_first_due(&delays->schedule.timers);
+    lull_mutex_unlock(&delays->schedule.mutex);
+    return due;
+}
+
+lull_source lull_delay_queue_pop_source(lull_delay_queue *queue)
+{
+    return lull_schedule_source(queue->impl_delays != NULL ? &queue->impl_delays->schedule : NULL);
+}
+
+LULL_ARCH_INLINE int push(lull_delay_queue *queue, const void *item, lull_impl_mover *move, lull_time due,
+                          lull_delay_handle *handle)
 {
     lull_delays *delays = lock(queue);
     if (delays == NULL)
@@ -67,33 +83,45 @@ int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time d
         return unlock(delays, ENOMEM);
     uint64_t *payload = lull_timer_payload(&delays->schedule.timers, timer);
     payload[HANDLE_WORD] = name;
-    lull_copy_item(&payload[ITEM_WORD], item, delays->item_size);
+    lull_move_item(move, &payload[ITEM_WORD], item, delays->item_size);
     if (handle != NULL)
         *handle = name;
     return unlock(delays, 0);
 }
 
-static void take(lull_delays *delays, lull_timer timer, void *item)
+int lull_delay_queue_push(lull_delay_queue *queue, const void *item, lull_time due, lull_delay_handle *handle)
+{
+    return push(queue, item, NULL, due, handle);
+}
+
+int lull_impl_delay_queue_move_in(lull_delay_queue *queue, void *item, lull_impl_mover *move, lull_time due,
+                                  lull_delay_handle *handle)
+{
+    return push(queue, item, move, due, handle);
+}
+
+static void take(lull_delays *delays, lull_timer timer, void *item, lull_impl_mover *move)
 {
     if (item != NULL)
-        lull_copy_item(item, &lull_timer_payload(&delays->schedule.timers, timer)[ITEM_WORD],
+        lull_move_item(move, item, &lull_timer_payload(&delays->schedule.timers, timer)[ITEM_WORD],
                        delays->item_size);
     lull_timer_tree_remove(&delays->schedule.timers, timer, &delays->schedule.allocator);
 }
 
 void lull_delays_take_first(lull_delays *delays, void *item)
 {
-    take(delays, lull_timer_tree_first(&delays->schedule.timers), item);
+    take(delays, lull_timer_tree_first(&delays->schedule.timers), item, NULL);
 }
 
-static int pop(lull_delay_queue *queue, void *item, const lull_time *deadline)
+int lull_impl_delay_queue_move_out(lull_delay_queue *queue, void *item, lull_impl_mover *move,
+                                   const lull_time *deadline)
 {
     lull_delays *delays = lock(queue);
     if (delays == NULL)
         return EINVAL;
     int result = lull_schedule_await(&delays->schedule, deadline);
     if (result == 0)
-        lull_delays_take_first(delays, item);
+        take(delays, lull_timer_tree_first(&delays->schedule.timers), item, move);
     return unlock(delays, result);
 }
 
@@ -104,12 +132,12 @@ int lull_delay_queue_pop(lull_delay_queue *queue, void *item)
 
 int lull_delay_queue_pop_timed(lull_delay_queue *queue, void *item, lull_time deadline)
 {
-    return pop(queue, item, &deadline);
+    return lull_impl_delay_queue_move_out(queue, item, NULL, &deadline);
 }
 
 int lull_delay_queue_pop_try(lull_delay_queue *queue, void *item)
 {
-    return pop(queue, item, NULL);
+    return lull_impl_delay_queue_move_out(queue, item, NULL, NULL);
 }
 
 static bool find(const lull_delays *delays, lull_delay_handle handle, lull_timer *timer)
@@ -123,7 +151,7 @@ int lull_delays_cancel(lull_delays *delays, lull_delay_handle handle, void *item
     lull_timer timer;
     if (!find(delays, handle, &timer))
         return ENOENT;
-    take(delays, timer, item);
+    take(delays, timer, item, NULL);
     return 0;
 }
 
@@ -133,15 +161,22 @@ int lull_delay_queue_cancel(lull_delay_queue *queue, lull_delay_handle handle, v
     return delays != NULL ? unlock(delays, lull_delays_cancel(delays, handle, item)) : EINVAL;
 }
 
-int lull_delay_queue_cancel_first(lull_delay_queue *queue, void *item)
+int lull_impl_delay_queue_move_cancelled(lull_delay_queue *queue, const lull_delay_handle *handle, void *item,
+                                         lull_impl_mover *move)
 {
     lull_delays *delays = lock(queue);
     if (delays == NULL)
         return EINVAL;
-    bool found = delays->schedule.timers.count > 0;
-    if (found)
-        lull_delays_take_first(delays, item);
-    return unlock(delays, found ? 0 : ENOENT);
+    lull_timer timer;
+    if (handle != NULL ? !find(delays, *handle, &timer) : delays->schedule.timers.count == 0)
+        return unlock(delays, ENOENT);
+    take(delays, handle != NULL ? timer : lull_timer_tree_first(&delays->schedule.timers), item, move);
+    return unlock(delays, 0);
+}
+
+int lull_delay_queue_cancel_first(lull_delay_queue *queue, void *item)
+{
+    return lull_impl_delay_queue_move_cancelled(queue, NULL, item, NULL);
 }
 
 int lull_delay_queue_rearm(lull_delay_queue *queue, lull_delay_handle handle, lull_time due)

@@ -11,7 +11,7 @@
 #define LULL_CONTAINERS_DELAY_QUEUE_H
 
 #include "../base/allocator.h"
-#include "../base/deadline.h"
+#include "../select/source.h"
 
 /** Names an item in one delay queue or executor. It is never 0 and never reused there, so a stale one is
  * harmless. */
@@ -21,6 +21,14 @@ typedef uint64_t lull_delay_handle;
 typedef struct lull_delay_queue {
     struct lull_impl_delays *impl_delays;
 } lull_delay_queue;
+
+/* Internal, for lull.hpp. A null deadline does not wait, and a null handle cancels the earliest item. */
+LULL_API int lull_impl_delay_queue_move_in(lull_delay_queue *queue, void *item, lull_impl_mover *move,
+                                           lull_time due, lull_delay_handle *handle);
+LULL_API int lull_impl_delay_queue_move_out(lull_delay_queue *queue, void *item, lull_impl_mover *move,
+                                            const lull_time *deadline);
+LULL_API int lull_impl_delay_queue_move_cancelled(lull_delay_queue *queue, const lull_delay_handle *handle,
+                                                  void *item, lull_impl_mover *move);
 
 /** lull_delay_queue_init with another allocator; EINVAL if that is null or lacks a function. */
 LULL_API int lull_delay_queue_init_with(lull_delay_queue *queue, size_t item_size,
@@ -74,5 +82,11 @@ LULL_API void lull_delay_queue_close(lull_delay_queue *queue);
 /** Frees the queue and the items in it. No other call may be under way, except one whose effect has been
  * seen. Never blocks or fails, and orders no memory. */
 LULL_API void lull_delay_queue_destroy(lull_delay_queue *queue);
+
+/** Returns when the earliest item is due, or LULL_FOREVER if there is none. */
+LULL_API lull_time lull_delay_queue_next_due(lull_delay_queue *queue);
+
+/** Returns a source that is ready while a pop would not wait: an item is due, or the queue is closed. */
+LULL_API lull_source lull_delay_queue_pop_source(lull_delay_queue *queue);
 
 #endif

@@ -73,4 +73,13 @@ static inline void lull_copy_item(void *to, const void *from, size_t size)
         memcpy(to, from, size);
 }
 
+/* lull_copy_item if `move` is null. */
+static inline void lull_move_item(lull_impl_mover *move, void *to, const void *from, size_t size)
+{
+    if (move != NULL)
+        move(to, (void *)(uintptr_t)from);
+    else
+        lull_copy_item(to, from, size);
+}
+
 #endif

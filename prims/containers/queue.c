@@ -14,7 +14,7 @@
  * pairs with its load by the slot's next user, and, like the close, with watch.h. */
 #include "queue.h"
 
-#include "../park/watch.h"
+#include "../park/lookout.h"
 #include "memory.h"
 #include "queue_ring.h"
 
@@ -54,7 +54,8 @@ LULL_ARCH_INLINE size_t claim(ring *self, uint64_t *end, uint64_t position, uint
     return lull_arch_cas64(end, position, next, LULL_ORDER_SEQ_CST) == position ? claimed : 0;
 }
 
-LULL_ARCH_INLINE void fill_slots(ring *self, uint64_t tail, const char *items, size_t count)
+LULL_ARCH_INLINE void fill_slots(ring *self, uint64_t tail, const char *items, size_t count,
+                                 lull_impl_mover *move)
 {
     uint64_t position = tail;
     for (size_t i = 1; i < count; i++) {
@@ -64,11 +65,11 @@ LULL_ARCH_INLINE void fill_slots(ring *self, uint64_t tail, const char *items, s
         lull_arch_store64(stamp, position + STEP, LULL_ORDER_RELEASE);
     }
     uint64_t *first = stamp_at(self, tail);
-    lull_copy_item(first + 1, items, self->item_size);
+    lull_move_item(move, first + 1, items, self->item_size);
     lull_arch_store64(first, tail + STEP, LULL_ORDER_SEQ_CST); /* the last touch */
 }
 
-LULL_ARCH_INLINE void empty_slots(ring *self, uint64_t head, char *items, size_t count)
+LULL_ARCH_INLINE void empty_slots(ring *self, uint64_t head, char *items, size_t count, lull_impl_mover *move)
 {
     uint64_t position = head;
     for (size_t i = 1; i < count; i++) {
@@ -78,12 +79,13 @@ LULL_ARCH_INLINE void empty_slots(ring *self, uint64_t head, char *items, size_t
         lull_arch_store64(stamp, position + self->lap, LULL_ORDER_RELEASE);
     }
     uint64_t *first = stamp_at(self, head);
-    lull_copy_item(items, first + 1, self->item_size);
+    lull_move_item(move, items, first + 1, self->item_size);
     lull_arch_store64(first, head + self->lap, LULL_ORDER_SEQ_CST); /* the last touch */
 }
 
-/* This and try_pop move from 1 to `count` items if they return 0. */
-LULL_ARCH_INLINE int try_push(ring *self, const void *items, size_t count, size_t *moved)
+/* This and try_pop move from 1 to `count` items if they return 0. A `move` goes with a `count` of 1. */
+LULL_ARCH_INLINE int try_push(ring *self, const void *items, size_t count, size_t *moved,
+                              lull_impl_mover *move)
 {
     for (;;) {
         uint64_t tail = load(&self->tail);
@@ -95,7 +97,7 @@ LULL_ARCH_INLINE int try_push(ring *self, const void *items, size_t count, size_
         size_t claimed = ahead == 0 ? claim(self, &self->tail, tail, 0, count) : 0;
         if (claimed > 0) {
             *moved = claimed;
-            fill_slots(self, tail, items, claimed);
+            fill_slots(self, tail, items, claimed, move);
             lull_watch_notify_one(&self->head);
             return 0;
         }
@@ -108,7 +110,7 @@ static bool is_drained(const ring *self, uint64_t head)
     return load(&self->closed) && load(&self->tail) == (head | CLOSED);
 }
 
-LULL_ARCH_INLINE int try_pop(ring *self, void *items, size_t count, size_t *moved)
+LULL_ARCH_INLINE int try_pop(ring *self, void *items, size_t count, size_t *moved, lull_impl_mover *move)
 {
     for (;;) {
         uint64_t head = load(&self->head);
@@ -118,7 +120,7 @@ LULL_ARCH_INLINE int try_pop(ring *self, void *items, size_t count, size_t *move
         size_t claimed = ahead == 0 ? claim(self, &self->head, head, STEP, count) : 0;
         if (claimed > 0) {
             *moved = claimed;
-            empty_slots(self, head, items, claimed);
+            empty_slots(self, head, items, claimed, move);
             lull_watch_notify_one(&self->tail);
             return 0;
         }
@@ -126,46 +128,56 @@ LULL_ARCH_INLINE int try_pop(ring *self, void *items, size_t count, size_t *move
 }
 
 struct wait {
-    ring *ring;
+    void *ring;
     const void *from;
     void *to;
     size_t count;
     size_t *moved;
+    lull_impl_mover *move;
     int result;
 };
 
 static bool attempt_push(void *context)
 {
     struct wait *wait = context;
-    wait->result = try_push(wait->ring, wait->from, wait->count, wait->moved);
+    wait->result = try_push(wait->ring, wait->from, wait->count, wait->moved, wait->move);
     return wait->result != EBUSY;
 }
 
 static bool attempt_pop(void *context)
 {
     struct wait *wait = context;
-    wait->result = try_pop(wait->ring, wait->to, wait->count, wait->moved);
+    wait->result = try_pop(wait->ring, wait->to, wait->count, wait->moved, wait->move);
     return wait->result != EBUSY;
 }
 
-static bool could_push(void *context)
+static bool has_room(ring *self)
 {
-    ring *self = ((struct wait *)context)->ring;
     uint64_t tail = load(&self->tail);
     return (tail & CLOSED) || progress(stamp_at(self, tail), tail) >= 0;
 }
 
-static bool could_pop(void *context)
+static bool has_item(ring *self)
 {
-    ring *self = ((struct wait *)context)->ring;
     uint64_t head = load(&self->head);
     return progress(stamp_at(self, head), head + STEP) >= 0 || is_drained(self, head);
 }
 
-__attribute__((noinline)) static int wait_to_push(ring *self, const void *items, size_t count, size_t *moved,
-                                                  lull_time deadline)
+/* These two take a `struct wait` or a plan, both of which begin with the ring's address. */
+static bool could_push(void *context)
 {
-    struct wait wait = {.ring = self, .from = items, .count = count, .moved = moved};
+    return has_room(*(void **)context);
+}
+
+static bool could_pop(void *context)
+{
+    return has_item(*(void **)context);
+}
+
+__attribute__((noinline)) static int wait_to_push(ring *self, const void *items, size_t count, size_t *moved,
+                                                  lull_impl_mover *move, lull_time deadline)
+{
+    struct wait wait = {.ring = self, .from = items, .count = count, .moved = moved, .move = move};
     int result = lull_watch_until(
         &self->tail,
         (lull_watch_condition){.attempt = attempt_push, .is_promising = could_push, .passes_on = true}, &wait,
@@ -174,9 +186,9 @@ __attribute__((noinline)) static int wait_to_push(ring *self, const void *items,
 }
 
 __attribute__((noinline)) static int wait_to_pop(ring *self, void *items, size_t count, size_t *moved,
-                                                 lull_time deadline)
+                                                 lull_impl_mover *move, lull_time deadline)
 {
-    struct wait wait = {.ring = self, .to = items, .count = count, .moved = moved};
+    struct wait wait = {.ring = self, .to = items, .count = count, .moved = moved, .move = move};
     int result = lull_watch_until(
         &self->head,
         (lull_watch_condition){.attempt = attempt_pop, .is_promising = could_pop, .passes_on = true}, &wait,
@@ -186,13 +198,13 @@ __attribute__((noinline)) static int wait_to_pop(ring *self, void *items, size_t
 
 int lull_queue_push_try(lull_queue *queue, const void *item)
 {
-    return queue->impl_ring != NULL ? try_push(queue->impl_ring, item, 1, &(size_t){0}) : EINVAL;
+    return queue->impl_ring != NULL ? try_push(queue->impl_ring, item, 1, &(size_t){0}, NULL) : EINVAL;
 }
 
 int lull_queue_push_timed(lull_queue *queue, const void *item, lull_time deadline)
 {
     int result = lull_queue_push_try(queue, item);
-    return result != EBUSY ? result : wait_to_push(queue->impl_ring, item, 1, &(size_t){0}, deadline);
+    return result != EBUSY ? result : wait_to_push(queue->impl_ring, item, 1, &(size_t){0}, NULL, deadline);
 }
 
 int lull_queue_push(lull_queue *queue, const void *item)
@@ -202,13 +214,13 @@ int lull_queue_push(lull_queue *queue, const void *item)
 
 int lull_queue_pop_try(lull_queue *queue, void *item)
 {
-    return queue->impl_ring != NULL ? try_pop(queue->impl_ring, item, 1, &(size_t){0}) : EINVAL;
+    return queue->impl_ring != NULL ? try_pop(queue->impl_ring, item, 1, &(size_t){0}, NULL) : EINVAL;
 }
 
 int lull_queue_pop_timed(lull_queue *queue, void *item, lull_time deadline)
 {
     int result = lull_queue_pop_try(queue, item);
-    return result != EBUSY ? result : wait_to_pop(queue->impl_ring, item, 1, &(size_t){0}, deadline);
+    return result != EBUSY ? result : wait_to_pop(queue->impl_ring, item, 1, &(size_t){0}, NULL, deadline);
 }
 
 int lull_queue_pop(lull_queue *queue, void *item)
@@ -216,7 +228,23 @@ int lull_queue_pop(lull_queue *queue, void *item)
     return lull_queue_pop_timed(queue, item, LULL_FOREVER);
 }
 
-/* In both of these, a null deadline does not wait at all. */
+/* In the next four, a null deadline does not wait at all. */
+int lull_impl_queue_move_in(lull_queue *queue, void *item, lull_impl_mover *move, const lull_time *deadline)
+{
+    ring *self = queue->impl_ring;
+    int result = self != NULL ? try_push(self, item, 1, &(size_t){0}, move) : EINVAL;
+    return result == EBUSY && deadline != NULL ? wait_to_push(self, item, 1, &(size_t){0}, move, *deadline)
+                                               : result;
+}
+
+int lull_impl_queue_move_out(lull_queue *queue, void *item, lull_impl_mover *move, const lull_time *deadline)
+{
+    ring *self = queue->impl_ring;
+    int result = self != NULL ? try_pop(self, item, 1, &(size_t){0}, move) : EINVAL;
+    return result == EBUSY && deadline != NULL ? wait_to_pop(self, item, 1, &(size_t){0}, move, *deadline)
+                                               : result;
+}
+
 static int push_many(ring *self, const char *items, size_t count, size_t *moved, const lull_time *deadline)
 {
     if (!lull_batch_begins(self, items, count, moved))
@@ -225,9 +253,9 @@ static int push_many(ring *self, const char *items, size_t count, size_t *moved,
     for (size_t item_size = self->item_size, run = 0; result == 0 && *moved < count; *moved += run) {
         const char *rest = items + *moved * item_size;
         run = 0;
-        result = try_push(self, rest, count - *moved, &run);
+        result = try_push(self, rest, count - *moved, &run, NULL);
         if (result == EBUSY && deadline != NULL)
-            result = wait_to_push(self, rest, count - *moved, &run, *deadline);
+            result = wait_to_push(self, rest, count - *moved, &run, NULL, *deadline);
     }
     return *moved > 0 ? 0 : result;
 }
@@ -236,8 +264,9 @@ static int pop_many(ring *self, void *items, size_t count, size_t *moved, const 
 {
     if (!lull_batch_begins(self, items, count, moved))
         return EINVAL;
-    int result = count > 0 ? try_pop(self, items, count, moved) : 0;
-    return result == EBUSY && deadline != NULL ? wait_to_pop(self, items, count, moved, *deadline) : result;
+    int result = count > 0 ? try_pop(self, items, count, moved, NULL) : 0;
+    return result == EBUSY && deadline != NULL ? wait_to_pop(self, items, count, moved, NULL, *deadline)
+                                               : result;
 }
 
 int lull_queue_push_many(lull_queue *queue, const void *items, size_t count, size_t *moved)
@@ -269,6 +298,36 @@ int lull_queue_pop_many_timed(lull_queue *queue, void *items, size_t count, size
 int lull_queue_pop_many_try(lull_queue *queue, void *items, size_t count, size_t *moved)
 {
     return pop_many(queue->impl_ring, items, count, moved, NULL);
+}
+
+static bool is_ready_to_push(const lull_source *source, lull_watch_plan *plan)
+{
+    ring *self = source->impl_object;
+    if (plan != NULL) {
+        plan->address = &self->tail;
+        plan->is_promising = could_push;
+    }
+    return has_room(self);
+}
+
+static bool is_ready_to_pop(const lull_source *source, lull_watch_plan *plan)
+{
+    ring *self = source->impl_object;
+    if (plan != NULL) {
+        plan->address = &self->head;
+        plan->is_promising = could_pop;
+    }
+    return has_item(self);
+}
+
+lull_source lull_queue_push_source(lull_queue *queue)
+{
+    return (lull_source){.impl_is_ready = is_ready_to_push, .impl_object = queue->impl_ring};
+}
+
+lull_source lull_queue_pop_source(lull_queue *queue)
+{
+    return (lull_source){.impl_is_ready = is_ready_to_pop, .impl_object = queue->impl_ring};
 }
 
 size_t lull_queue_length(const lull_queue *queue)

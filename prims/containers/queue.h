@@ -11,12 +11,18 @@
 #define LULL_CONTAINERS_QUEUE_H
 
 #include "../base/allocator.h"
-#include "../base/deadline.h"
+#include "../select/source.h"
 
 /** Needs lull_queue_init and lull_queue_destroy. */
 typedef struct lull_queue {
     struct lull_impl_ring *impl_ring;
 } lull_queue;
+
+/* Internal, for lull.hpp. A null deadline does not wait. */
+LULL_API int lull_impl_queue_move_in(lull_queue *queue, void *item, lull_impl_mover *move,
+                                     const lull_time *deadline);
+LULL_API int lull_impl_queue_move_out(lull_queue *queue, void *item, lull_impl_mover *move,
+                                      const lull_time *deadline);
 
 /** lull_queue_init with another allocator; EINVAL if that is null or lacks a function. */
 LULL_API int lull_queue_init_with(lull_queue *queue, size_t capacity, size_t item_size,
@@ -86,5 +92,12 @@ LULL_API void lull_queue_close(lull_queue *queue);
  * been popped, a pop whose room has been filled, or a close that has caused an EPIPE. An EPIPE does not show
  * that other pops have finished copying. Never blocks or fails, and orders no memory. */
 LULL_API void lull_queue_destroy(lull_queue *queue);
+
+/** Returns a source that is ready while a pop would not wait: there is an item, or the queue is closed and
+ * empty. */
+LULL_API lull_source lull_queue_pop_source(lull_queue *queue);
+
+/** Returns a source that is ready while a push would not wait: there is room, or the queue is closed. */
+LULL_API lull_source lull_queue_push_source(lull_queue *queue);
 
 #endif

@@ -4,6 +4,7 @@
 #define LULL_CONTAINERS_SCHEDULE_H
 
 #include "../locks/cond.h"
+#include "../select/source.h"
 #include "timer_tree.h"
 
 typedef enum lull_schedule_phase {
@@ -20,6 +21,9 @@ typedef struct lull_schedule {
     lull_cond follower_call;
     uint32_t leader; /* the fork generation of the one waiter that times the first timer, or 0 */
     lull_time leader_wakes;
+    /* The next two change under the mutex, and are also read without it. */
+    uint64_t ready_at;       /* a hint: when a wait would end, as of the last unlock */
+    uint64_t observed_until; /* 0, or the latest time that an observer waits for */
     lull_schedule_phase phase;
     lull_timer_tree timers;
     lull_allocator allocator;
@@ -29,7 +33,10 @@ typedef struct lull_schedule {
 void lull_schedule_unlock(lull_schedule *schedule);
 
 /* Needs the mutex, and returns with it. Returns 0 when the first timer is due; EPIPE when the phase ends the
- * wait; ETIMEDOUT; or EBUSY if `deadline` is null and it would wait. */
+ * wait; lull_deadline_error; or EBUSY if `deadline` is null and it would wait. */
 int lull_schedule_await(lull_schedule *schedule, const lull_time *deadline);
+
+/* Ready when lull_schedule_await would not wait. */
+lull_source lull_schedule_source(lull_schedule *schedule);
 
 #endif

@@ -10,7 +10,7 @@
 
 #include "../base/fork.h"
 #include "../locks/mutex.h"
-#include "../park/watch.h"
+#include "../park/lookout.h"
 #include "stock.h"
 
 enum { BLOCK_BYTES = LULL_UNLESS_TINY(4096, 8), CLOSED = 1, STEP = 2 };
@@ -120,13 +120,14 @@ static void drop_block(list *self)
     lull_mutex_unlock(&self->stock_mutex);
 }
 
-/* Returns how many found room. */
-LULL_ARCH_INLINE size_t append(list *self, const char *items, size_t count)
+/* Returns how many found room. Here and below, a `move` goes with a `count` of 1. */
+LULL_ARCH_INLINE size_t append(list *self, const char *items, size_t count, lull_impl_mover *move)
 {
     size_t done = 0;
     while (done < count && (self->tail.used < self->block_items || add_block(self))) {
         size_t run = smaller(count - done, self->block_items - self->tail.used);
-        lull_copy_item(cursor_of(self, &self->tail), items + done * self->item_size, run * self->item_size);
+        lull_move_item(move, cursor_of(self, &self->tail), items + done * self->item_size,
+                       run * self->item_size);
         self->tail.used += run;
         done += run;
     }
@@ -134,11 +135,11 @@ LULL_ARCH_INLINE size_t append(list *self, const char *items, size_t count)
 }
 
 /* `count` is not 0. */
-LULL_ARCH_INLINE int push(list *self, const void *items, size_t count, size_t *moved)
+LULL_ARCH_INLINE int push(list *self, const void *items, size_t count, size_t *moved, lull_impl_mover *move)
 {
     lock(&self->tail);
     bool is_closed = self->tail.count & CLOSED;
-    size_t done = is_closed ? 0 : append(self, items, count);
+    size_t done = is_closed ? 0 : append(self, items, count, move);
     *moved = done;
     self->tail.count += done * STEP;
     lull_arch_store64(&self->published, self->tail.count, LULL_ORDER_SEQ_CST);
@@ -149,7 +150,7 @@ LULL_ARCH_INLINE int push(list *self, const void *items, size_t count, size_t *m
 
 int lull_unbounded_queue_push(lull_unbounded_queue *queue, const void *item)
 {
-    return queue->impl_list != NULL ? push(queue->impl_list, item, 1, &(size_t){0}) : EINVAL;
+    return queue->impl_list != NULL ? push(queue->impl_list, item, 1, &(size_t){0}, NULL) : EINVAL;
 }
 
 int lull_unbounded_queue_push_many(lull_unbounded_queue *queue, const void *items, size_t count,
@@ -157,16 +158,17 @@ int lull_unbounded_queue_push_many(lull_unbounded_queue *queue, const void *item
 {
     if (!lull_batch_begins(queue->impl_list, items, count, moved))
         return EINVAL;
-    return count > 0 ? push(queue->impl_list, items, count, moved) : 0;
+    return count > 0 ? push(queue->impl_list, items, count, moved, NULL) : 0;
 }
 
-LULL_ARCH_INLINE void take(list *self, char *items, size_t count)
+LULL_ARCH_INLINE void take(list *self, char *items, size_t count, lull_impl_mover *move)
 {
     for (size_t done = 0, run; done < count; done += run) {
         if (self->head.used == self->block_items)
             drop_block(self);
         run = smaller(count - done, self->block_items - self->head.used);
-        lull_copy_item(items + done * self->item_size, cursor_of(self, &self->head), run * self->item_size);
+        lull_move_item(move, items + done * self->item_size, cursor_of(self, &self->head),
+                       run * self->item_size);
         self->head.used += run;
     }
     /* Release: pairs with could_pop, whose `published` is then not behind this. */
@@ -174,7 +176,7 @@ LULL_ARCH_INLINE void take(list *self, char *items, size_t count)
 }
 
 /* `count` is not 0. */
-LULL_ARCH_INLINE int try_pop(list *self, void *items, size_t count, size_t *moved)
+LULL_ARCH_INLINE int try_pop(list *self, void *items, size_t count, size_t *moved, lull_impl_mover *move)
 {
     lock(&self->head);
     if ((self->known - self->head.count) / STEP < count)
@@ -182,7 +184,7 @@ LULL_ARCH_INLINE int try_pop(list *self, void *items, size_t count, size_t *move
     size_t done = smaller(count, (self->known - self->head.count) / STEP);
     int result = done > 0 ? 0 : self->known & CLOSED ? EPIPE : EBUSY;
     *moved = done;
-    take(self, items, done);
+    take(self, items, done, move);
     lull_mutex_unlock(&self->head.mutex);
     return result;
 }
@@ -198,16 +200,18 @@ size_t lull_unbounded_queue_length(const lull_unbounded_queue *queue)
 }
 
 struct wait {
-    list *list;
+    void *list;
     void *items;
     size_t count;
     size_t *moved;
+    lull_impl_mover *move;
     int result;
 };
 
-static bool could_pop(void *wait)
+/* Takes a `struct wait` or a plan, both of which begin with the list's address. */
+static bool could_pop(void *context)
 {
-    const list *self = ((struct wait *)wait)->list;
+    const list *self = *(void **)context;
     uint64_t popped = lull_arch_load64(&self->head.count, LULL_ORDER_ACQUIRE);
     return lull_arch_load64(&self->published, LULL_ORDER_SEQ_CST) != popped;
 }
@@ -215,14 +219,15 @@ static bool could_pop(void *wait)
 static bool attempt_pop(void *context)
 {
     struct wait *wait = context;
-    wait->result = could_pop(wait) ? try_pop(wait->list, wait->items, wait->count, wait->moved) : EBUSY;
+    wait->result =
+        could_pop(wait) ? try_pop(wait->list, wait->items, wait->count, wait->moved, wait->move) : EBUSY;
     return wait->result != EBUSY;
 }
 
 __attribute__((noinline)) static int wait_to_pop(list *self, void *items, size_t count, size_t *moved,
-                                                 lull_time deadline)
+                                                 lull_impl_mover *move, lull_time deadline)
 {
-    struct wait wait = {self, items, count, moved, 0};
+    struct wait wait = {self, items, count, moved, move, 0};
     int result = lull_watch_until(
         &self->published,
         (lull_watch_condition){.attempt = attempt_pop, .is_promising = could_pop, .passes_on = true}, &wait,
@@ -232,13 +237,13 @@ __attribute__((noinline)) static int wait_to_pop(list *self, void *items, size_t
 
 int lull_unbounded_queue_pop_try(lull_unbounded_queue *queue, void *item)
 {
-    return queue->impl_list != NULL ? try_pop(queue->impl_list, item, 1, &(size_t){0}) : EINVAL;
+    return queue->impl_list != NULL ? try_pop(queue->impl_list, item, 1, &(size_t){0}, NULL) : EINVAL;
 }
 
 int lull_unbounded_queue_pop_timed(lull_unbounded_queue *queue, void *item, lull_time deadline)
 {
     int result = lull_unbounded_queue_pop_try(queue, item);
-    return result != EBUSY ? result : wait_to_pop(queue->impl_list, item, 1, &(size_t){0}, deadline);
+    return result != EBUSY ? result : wait_to_pop(queue->impl_list, item, 1, &(size_t){0}, NULL, deadline);
 }
 
 int lull_unbounded_queue_pop(lull_unbounded_queue *queue, void *item)
@@ -246,13 +251,28 @@ int lull_unbounded_queue_pop(lull_unbounded_queue *queue, void *item)
     return lull_unbounded_queue_pop_timed(queue, item, LULL_FOREVER);
 }
 
-/* A null deadline does not wait at all. */
+int lull_impl_unbounded_queue_move_in(lull_unbounded_queue *queue, void *item, lull_impl_mover *move)
+{
+    return queue->impl_list != NULL ? push(queue->impl_list, item, 1, &(size_t){0}, move) : EINVAL;
+}
+
+/* In the next two, a null deadline does not wait at all. */
+int lull_impl_unbounded_queue_move_out(lull_unbounded_queue *queue, void *item, lull_impl_mover *move,
+                                       const lull_time *deadline)
+{
+    list *self = queue->impl_list;
+    int result = self != NULL ? try_pop(self, item, 1, &(size_t){0}, move) : EINVAL;
+    return result == EBUSY && deadline != NULL ? wait_to_pop(self, item, 1, &(size_t){0}, move, *deadline)
+                                               : result;
+}
+
 static int pop_many(list *self, void *items, size_t count, size_t *moved, const lull_time *deadline)
 {
     if (!lull_batch_begins(self, items, count, moved))
         return EINVAL;
-    int result = count > 0 ? try_pop(self, items, count, moved) : 0;
-    return result == EBUSY && deadline != NULL ? wait_to_pop(self, items, count, moved, *deadline) : result;
+    int result = count > 0 ? try_pop(self, items, count, moved, NULL) : 0;
+    return result == EBUSY && deadline != NULL ? wait_to_pop(self, items, count, moved, NULL, *deadline)
+                                               : result;
 }
 
 int lull_unbounded_queue_pop_many(lull_unbounded_queue *queue, void *items, size_t count, size_t *moved)
@@ -269,6 +289,21 @@ int lull_unbounded_queue_pop_many_timed(lull_unbounded_queue *queue, void *items
 int lull_unbounded_queue_pop_many_try(lull_unbounded_queue *queue, void *items, size_t count, size_t *moved)
 {
     return pop_many(queue->impl_list, items, count, moved, NULL);
+}
+
+static bool is_ready_to_pop(const lull_source *source, lull_watch_plan *plan)
+{
+    void *self = source->impl_object;
+    if (plan != NULL) {
+        plan->address = &((list *)self)->published;
+        plan->is_promising = could_pop;
+    }
+    return could_pop(&self);
+}
+
+lull_source lull_unbounded_queue_pop_source(lull_unbounded_queue *queue)
+{
+    return (lull_source){.impl_is_ready = is_ready_to_pop, .impl_object = queue->impl_list};
 }
 
 void lull_unbounded_queue_close(lull_unbounded_queue *queue)

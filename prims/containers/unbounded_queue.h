@@ -9,12 +9,18 @@
 #define LULL_CONTAINERS_UNBOUNDED_QUEUE_H
 
 #include "../base/allocator.h"
-#include "../base/deadline.h"
+#include "../select/source.h"
 
 /** Needs lull_unbounded_queue_init and lull_unbounded_queue_destroy. */
 typedef struct lull_unbounded_queue {
     struct lull_impl_block_list *impl_list;
 } lull_unbounded_queue;
+
+/* Internal, for lull.hpp. A null deadline does not wait. */
+LULL_API int lull_impl_unbounded_queue_move_in(lull_unbounded_queue *queue, void *item,
+                                               lull_impl_mover *move);
+LULL_API int lull_impl_unbounded_queue_move_out(lull_unbounded_queue *queue, void *item,
+                                                lull_impl_mover *move, const lull_time *deadline);
 
 /** lull_unbounded_queue_init with another allocator; EINVAL if that is null or lacks a function. */
 LULL_API int lull_unbounded_queue_init_with(lull_unbounded_queue *queue, size_t item_size,
@@ -76,5 +82,8 @@ LULL_API void lull_unbounded_queue_close(lull_unbounded_queue *queue);
 /** Frees the queue and the items in it. No other call may be under way, except a push, pop or close whose
  * effect has been seen. Blocks only briefly, until such a call has left, and never fails. */
 LULL_API void lull_unbounded_queue_destroy(lull_unbounded_queue *queue);
+
+/** Returns a source that is ready while a pop would not wait: there is an item, or the queue is closed. */
+LULL_API lull_source lull_unbounded_queue_pop_source(lull_unbounded_queue *queue);
 
 #endif

@@ -4,6 +4,7 @@
 #include "auto_event.h"
 
 #include "../park/contend.h"
+#include "../park/watched.h"
 
 enum { MAX_POLL_NS = 50000 };
 
@@ -41,12 +42,18 @@ void lull_impl_auto_event_set(lull_auto_event *event)
 {
     lull_waitq *queue = lull_waitq_lock_object(event);
     lull_waiter *oldest = lull_waitq_remove_first(queue);
-    /* Release: pairs with lull_auto_event_wait_try. An exchange, so as to carry on what a set that it merges
-     * with released. */
+    /* Seq_cst: pairs with lull_auto_event_wait_try and watch.h. An exchange, so as to carry on what a set
+     * that it merges with released. */
     if (queue->first == NULL)
         (void)lull_arch_swap32(&event->impl_state,
                                oldest != NULL ? LULL_IMPL_EVENT_CLEAR : LULL_IMPL_EVENT_SET,
-                               LULL_ORDER_RELEASE);
+                               LULL_ORDER_SEQ_CST);
     lull_waitq_unlock(queue);
     lull_unpark_all(oldest, LULL_TOKEN_OWNER);
+    lull_impl_watch_notify_all(event);
+}
+
+lull_source lull_auto_event_source(lull_auto_event *event)
+{
+    return lull_event_source((lull_event *)event);
 }

@@ -46,4 +46,7 @@ LULL_INLINE void lull_auto_event_wait(lull_auto_event *event)
     (void)lull_auto_event_wait_timed(event, LULL_FOREVER);
 }
 
+/** Returns a source that is ready while the event is set. A set goes to a blocked waiter first. */
+LULL_API lull_source lull_auto_event_source(lull_auto_event *event);
+
 #endif

@@ -9,7 +9,7 @@
 #include "../park/crowd_pool.h"
 #include "gathering.h"
 
-/* An arrival's results besides ETIMEDOUT and EBUSY. */
+/* An arrival's results besides the errors. */
 enum { CAME_EARLY = 0, CAME_LAST = -1 };
 
 int lull_barrier_init(lull_barrier *barrier, unsigned parties)
@@ -69,7 +69,7 @@ static int arrive(lull_barrier *barrier, const lull_time *deadline, const char *
     return lull_crowd_await(place, barrier, lull_deadline_at(*deadline), true) != LULL_CROWD_TIMED_OUT ||
                    !lull_crowd_leave(place)
                ? CAME_EARLY
-               : ETIMEDOUT;
+               : lull_deadline_error(lull_deadline_at(*deadline));
 }
 
 bool lull_barrier_arrive(lull_barrier *barrier)
@@ -80,7 +80,7 @@ bool lull_barrier_arrive(lull_barrier *barrier)
 int lull_barrier_arrive_timed(lull_barrier *barrier, bool *last, lull_time deadline)
 {
     int result = arrive(barrier, &deadline, __func__);
-    if (result == ETIMEDOUT)
+    if (result != CAME_EARLY && result != CAME_LAST)
         return result;
     if (last != NULL)
         *last = result == CAME_LAST;

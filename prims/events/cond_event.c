@@ -9,5 +9,5 @@ int lull_cond_event_wait_timed(lull_cond_event *event, lull_time deadline)
     lull_cond_enlist(&event->impl_cond, &waiter);
     return lull_cond_park(&event->impl_cond, &waiter, lull_deadline_at(deadline)) != LULL_TOKEN_NONE
                ? 0
-               : ETIMEDOUT;
+               : lull_deadline_error(lull_deadline_at(deadline));
 }

@@ -4,7 +4,7 @@
 #ifndef LULL_EVENTS_EVENT_H
 #define LULL_EVENTS_EVENT_H
 
-#include "../base/deadline.h"
+#include "../select/source.h"
 
 /** Zero bytes are an event that is not set. It needs no destroy, and may be freed straight after a set,
  * though that call and the waits that were asleep have not returned. */
@@ -69,5 +69,9 @@ LULL_INLINE void lull_event_wait(lull_event *event)
 {
     (void)lull_event_wait_timed(event, LULL_FOREVER);
 }
+
+/** Returns a source that is ready while the event is set. Unlike a wait, it can miss a set that a reset
+ * follows at once. */
+LULL_API lull_source lull_event_source(lull_event *event);
 
 #endif

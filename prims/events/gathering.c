@@ -6,12 +6,13 @@
 
 enum { TOKEN_RECALLED = LULL_TOKEN_WOKEN + 1 };
 
-static int time_out(lull_waitq *queue, void *object, lull_gathering_timeout *on_timeout)
+static int time_out(lull_waitq *queue, void *object, lull_deadline deadline,
+                    lull_gathering_timeout *on_timeout)
 {
     if (on_timeout != NULL)
         on_timeout(object);
     lull_waitq_unlock(queue);
-    return ETIMEDOUT;
+    return lull_deadline_error(deadline);
 }
 
 int lull_gathering_wait_in_queue(lull_waitq *queue, void *object, lull_deadline deadline,
@@ -31,7 +32,7 @@ int lull_gathering_wait_in_queue(lull_waitq *queue, void *object, lull_deadline 
     if (token != LULL_TOKEN_NONE)
         return token == TOKEN_RECALLED ? EAGAIN : 0;
     lull_waitq_remove(queue, &waiter);
-    return time_out(queue, object, on_timeout);
+    return time_out(queue, object, deadline, on_timeout);
 }
 
 int lull_gathering_wait(lull_waitq *queue, void *object, lull_deadline deadline,
@@ -47,7 +48,7 @@ int lull_gathering_wait(lull_waitq *queue, void *object, lull_deadline deadline,
         return 0;
     (void)lull_waitq_lock_object(object);
     if (lull_crowd_leave(place))
-        return time_out(queue, object, on_timeout);
+        return time_out(queue, object, deadline, on_timeout);
     lull_waitq_unlock(queue);
     return 0;
 }

@@ -9,8 +9,8 @@
 /* Runs under the queue's lock for a waiter that has timed out, while the object is still alive. */
 typedef void lull_gathering_timeout(void *object);
 
-/* Joins the waiters, unlocks the queue and waits. Returns 0, acquiring from the release; ETIMEDOUT; or EAGAIN
- * after lull_gathering_recall. `on_timeout` may be null. */
+/* Joins the waiters, unlocks the queue and waits. Returns 0, acquiring from the release; lull_deadline_error;
+ * or EAGAIN after lull_gathering_recall. `on_timeout` may be null. */
 int lull_gathering_wait(lull_waitq *queue, void *object, lull_deadline deadline,
                         lull_gathering_timeout *on_timeout);
 
@@ -25,8 +25,8 @@ void lull_gathering_release(lull_waitq *queue, const void *object);
 /* Unlocks the queue and has the waiters that stand in it, but not those in the crowd, look again. */
 void lull_gathering_recall(lull_waitq *queue);
 
-/* Needs the event's queue locked. Returns false, acquiring from the set, if it is set; otherwise a set will
- * visit the queue. */
+/* Returns false, acquiring from the set, if it is set; otherwise a set will visit the queue. A caller that is
+ * to stand in that needs it locked. */
 static inline bool lull_gathering_mark_event(lull_event *event)
 {
     return lull_arch_cas32(&event->impl_state, LULL_IMPL_EVENT_CLEAR, LULL_IMPL_EVENT_AWAITED,

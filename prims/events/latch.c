@@ -1,10 +1,11 @@
 /* State word: the arrivals still needed, and AWAITED, which makes the last arrival visit the wait queue. 0 is
- * open. AWAITED is set, and cleared by the opening, only under the queue's lock.
+ * open. AWAITED is cleared by the opening, under the queue's lock.
  *
- * Every change acquires and releases, so the one that opens the latch has seen all arrivals, and publishes
- * them to lull_latch_wait_try and to the waiters. */
+ * Every change is seq_cst, so the one that opens the latch has seen all arrivals, and publishes
+ * them to lull_latch_wait_try and to the waiters and observers. */
 #include "latch.h"
 
+#include "../park/lookout.h"
 #include "gathering.h"
 
 #define AWAITED (LULL_LATCH_MAX + 1)
@@ -19,12 +20,12 @@ int lull_latch_init(lull_latch *latch, unsigned count)
 
 static uint32_t load_state(const lull_latch *latch)
 {
-    return lull_arch_load32(&latch->impl_state, LULL_ORDER_ACQUIRE);
+    return lull_arch_load32(&latch->impl_state, LULL_ORDER_SEQ_CST);
 }
 
 static bool change_state(lull_latch *latch, uint32_t state, uint32_t next)
 {
-    return lull_arch_cas32(&latch->impl_state, state, next, LULL_ORDER_ACQ_REL) == state;
+    return lull_arch_cas32(&latch->impl_state, state, next, LULL_ORDER_SEQ_CST) == state;
 }
 
 /* What a call does to a latch that it does not open. */
@@ -39,8 +40,10 @@ static bool visit_queue(lull_latch *latch, lull_waitq *queue, uint32_t arrivals,
         bool opens = (state & LULL_LATCH_MAX) <= arrivals;
         uint32_t otherwise = (state - (visit & COUNTS ? arrivals : 0)) | (visit & WAITS ? AWAITED : 0);
         if (state == 0 || change_state(latch, state, opens ? 0 : otherwise)) {
-            if (opens)
+            if (opens) {
                 lull_gathering_release(queue, latch);
+                lull_impl_watch_notify_all(latch);
+            }
             return opens;
         }
     }
@@ -100,4 +103,26 @@ int lull_impl_latch_wait(lull_latch *latch, lull_time deadline)
     return visit_queue(latch, queue, 0, WAITS)
                ? 0
                : lull_gathering_wait(queue, latch, lull_deadline_at(deadline), NULL);
+}
+
+static bool has_opened(void *plan)
+{
+    return load_state(((lull_watch_plan *)plan)->object) == 0;
+}
+
+static bool is_open(const lull_source *source, lull_watch_plan *plan)
+{
+    lull_latch *latch = source->impl_object;
+    uint32_t state = load_state(latch);
+    if (plan != NULL) {
+        plan->is_promising = has_opened;
+        while (state != 0 && !change_state(latch, state, state | AWAITED))
+            state = load_state(latch);
+    }
+    return state == 0;
+}
+
+lull_source lull_latch_source(lull_latch *latch)
+{
+    return (lull_source){.impl_is_ready = is_open, .impl_object = latch};
 }

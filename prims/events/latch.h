@@ -4,7 +4,7 @@
 #ifndef LULL_EVENTS_LATCH_H
 #define LULL_EVENTS_LATCH_H
 
-#include "../base/deadline.h"
+#include "../select/source.h"
 
 /** The largest count. */
 #define LULL_LATCH_MAX UINT32_C(0x7fffffff)
@@ -60,5 +60,8 @@ LULL_INLINE void lull_latch_wait(lull_latch *latch)
 {
     (void)lull_latch_wait_timed(latch, LULL_FOREVER);
 }
+
+/** Returns a source that is ready once the latch is open. */
+LULL_API lull_source lull_latch_source(lull_latch *latch);
 
 #endif

@@ -10,7 +10,7 @@ static int wait_until(lull_cond *cond, lull_mutex *mutex, lull_deadline deadline
     lull_mutex_unlock(mutex);
     uint32_t token = lull_cond_park(cond, &waiter, deadline);
     lull_mutex_resume(mutex, token);
-    return token != LULL_TOKEN_NONE ? 0 : ETIMEDOUT;
+    return token != LULL_TOKEN_NONE ? 0 : lull_deadline_error(deadline);
 }
 
 void lull_cond_wait(lull_cond *cond, lull_mutex *mutex)

@@ -70,12 +70,15 @@ int lull_foreign_wait_run(const lull_foreign_steps *steps, void *waiter, const v
         LULL_TALLY(wait->tally, spun);
     } else if (!spinner.expired) {
         LULL_TALLY(wait->tally, slept);
-        wait->calls->sleep(block, on_cancel, &(struct course){steps, waiter, wait});
+        if (lull_token_of(wait->deadline) != NULL) /* such a sleep cannot be unwound */
+            steps->block(waiter);
+        else
+            wait->calls->sleep(block, on_cancel, &(struct course){steps, waiter, wait});
     }
     lull_wait_outcome outcome = steps->leave(waiter, false);
     lull_spinner_end(&spinner, outcome != LULL_UNSIGNALLED);
 
     error = outcome == LULL_SIGNALLED_AMID_BROADCAST ? relock_beside_broadcaster(wait)
                                                      : lull_foreign_relock(wait);
-    return error != 0 || outcome != LULL_UNSIGNALLED ? error : ETIMEDOUT;
+    return error != 0 || outcome != LULL_UNSIGNALLED ? error : lull_deadline_error(wait->deadline);
 }

@@ -30,7 +30,7 @@ typedef struct lull_foreign_steps {
 } lull_foreign_steps;
 
 /* Returns the error from unlocking, with nothing changed; or else the error from locking again; or else 0 or
- * ETIMEDOUT. */
+ * lull_deadline_error. */
 int lull_foreign_wait_run(const lull_foreign_steps *steps, void *waiter, const void *cond,
                           const lull_foreign_wait *wait);
 

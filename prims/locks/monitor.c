@@ -198,6 +198,6 @@ int lull_monitor_await(lull_monitor *monitor, lull_monitor_guard guard, lull_tim
         else if (woken && monitor->impl_trust < (MAX_TOGETHER - 1) * TRUST_PER_EXTRA)
             monitor->impl_trust++;
         if (holds || !woken)
-            return holds ? 0 : ETIMEDOUT;
+            return holds ? 0 : lull_deadline_error(lull_deadline_at(deadline));
     }
 }

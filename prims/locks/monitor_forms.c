@@ -1,6 +1,8 @@
 /* The monitor's waits, each as one predicate for lull_monitor_await. They keep no state in the monitor. */
 #include "monitor_core.h"
 
+#include "../park/sleep.h"
+
 void lull_monitor_wait(lull_monitor *monitor, bool (*holds)(void *arg), void *arg)
 {
     (void)lull_monitor_await(monitor, (lull_monitor_guard){holds, arg}, LULL_FOREVER, __func__);
@@ -42,7 +44,11 @@ struct moving_wait {
 static bool holds_or_comes_sooner(void *arg)
 {
     const struct moving_wait *wait = arg;
-    return wait->guard.holds(wait->guard.arg) || wait->deadline_of(wait->guard.arg) < wait->armed;
+    if (wait->guard.holds(wait->guard.arg))
+        return true;
+    lull_time next = wait->deadline_of(wait->guard.arg);
+    bool has_token = lull_token_of(lull_deadline_at(next)) || lull_token_of(lull_deadline_at(wait->armed));
+    return has_token ? next != wait->armed : next < wait->armed;
 }
 
 int lull_monitor_wait_dynamic(lull_monitor *monitor, bool (*holds)(void *arg), void *arg,
@@ -53,11 +59,12 @@ int lull_monitor_wait_dynamic(lull_monitor *monitor, bool (*holds)(void *arg), v
     lull_time reached = INT64_MIN; /* by a sleep, which a clock that stands still would not show */
     while (!wait.guard.holds(arg)) {
         wait.armed = deadline_of(arg);
-        if (wait.armed <= reached || wait.armed <= lull_now())
-            return ETIMEDOUT;
+        lull_deadline deadline = lull_deadline_at(wait.armed);
+        if (lull_deadline_time(deadline) <= reached || lull_time_left(deadline) == 0)
+            return lull_deadline_error(deadline);
         if (lull_monitor_await(monitor, (lull_monitor_guard){holds_or_comes_sooner, &wait}, wait.armed,
-                               __func__) != 0)
-            reached = wait.armed;
+                               __func__) == ETIMEDOUT)
+            reached = lull_deadline_time(deadline);
     }
     return 0;
 }

@@ -76,7 +76,7 @@ static void forget_waiters_of_parent(lull_read_mostly *lock)
 static int enter_through_gate(lull_read_mostly *lock, lull_impl_rcu_slot *slot, lull_time deadline)
 {
     if (lull_rwlock_read_lock_timed(&lock->impl_gate, deadline) != 0)
-        return ETIMEDOUT;
+        return lull_deadline_error(lull_deadline_at(deadline));
     /* Release: as every store to a slot's word. The gate's unlock publishes it to the next writer. */
     lull_arch_store64(&slot->word, (uintptr_t)lock, LULL_ORDER_RELEASE);
     lull_rwlock_read_unlock(&lock->impl_gate);
@@ -164,7 +164,7 @@ int lull_read_mostly_write_lock_timed(lull_read_mostly *lock, lull_time deadline
     forget_waiters_of_parent(lock);
     return lull_rwlock_write_lock_timed(&lock->impl_gate, deadline) == 0 && outlast_readers(lock, deadline)
                ? 0
-               : ETIMEDOUT;
+               : lull_deadline_error(lull_deadline_at(deadline));
 }
 
 void lull_read_mostly_write_lock(lull_read_mostly *lock)

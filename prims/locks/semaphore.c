@@ -1,5 +1,6 @@
-/* State word: the count, and WAITERS, which sends releases to the wait queue. WAITERS changes only under the
- * queue's lock, and is set only at a count of 0. Set in error it costs one visit.
+/* State word: the count, and WAITERS, which sends releases to the wait queue. WAITERS is set only at a count
+ * of 0, and cleared only under the queue's lock, after which the observers are notified. Set in error it
+ * costs one visit.
  *
  * Each unit that is released while the queue has waiters wakes one of them, and a woken thread either takes a
  * unit or finds that there is none, so no unit lies unused beside a sleeper.
@@ -9,6 +10,7 @@
 #include "semaphore.h"
 
 #include "../park/contend.h"
+#include "../park/lookout.h"
 
 #define WAITERS (LULL_SEMAPHORE_MAX + 1)
 
@@ -68,8 +70,9 @@ static bool add_units(lull_semaphore *semaphore, uint32_t units, struct plan pla
         if ((uint64_t)count + units > LULL_SEMAPHORE_MAX)
             return false;
         uint32_t next = (count + units - plan.handed) | (plan.more ? WAITERS : 0);
-        /* It also acquires, so that a waiter that is handed a unit sees what earlier releases published. */
-        if (lull_arch_cas32(&semaphore->impl_state, state, next, LULL_ORDER_ACQ_REL) == state)
+        /* Seq_cst for watch.h, and so that a waiter that is handed a unit sees what earlier releases
+         * published. */
+        if (lull_arch_cas32(&semaphore->impl_state, state, next, LULL_ORDER_SEQ_CST) == state)
             return true;
     }
 }
@@ -89,5 +92,26 @@ int lull_impl_semaphore_release(lull_semaphore *semaphore, uint32_t units)
     lull_waitq_unlock(queue);
     lull_unpark_all(owners.first, LULL_TOKEN_OWNER);
     lull_unpark_all(retriers.first, LULL_TOKEN_RETRY);
+    lull_impl_watch_notify_all(semaphore);
     return added ? 0 : EOVERFLOW;
+}
+
+static bool has_changed(void *plan)
+{
+    const lull_semaphore *semaphore = ((lull_watch_plan *)plan)->object;
+    return lull_arch_load32(&semaphore->impl_state, LULL_ORDER_SEQ_CST) != WAITERS;
+}
+
+static bool has_unit(const lull_source *source, lull_watch_plan *plan)
+{
+    uint32_t *word = &((lull_semaphore *)source->impl_object)->impl_state;
+    if (plan == NULL)
+        return (lull_arch_load32(word, LULL_ORDER_ACQUIRE) & LULL_SEMAPHORE_MAX) != 0;
+    plan->is_promising = has_changed;
+    return (lull_arch_cas32(word, 0, WAITERS, LULL_ORDER_ACQUIRE) & LULL_SEMAPHORE_MAX) != 0;
+}
+
+lull_source lull_semaphore_source(lull_semaphore *semaphore)
+{
+    return (lull_source){.impl_is_ready = has_unit, .impl_object = semaphore};
 }

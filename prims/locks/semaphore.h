@@ -6,7 +6,7 @@
 #ifndef LULL_LOCKS_SEMAPHORE_H
 #define LULL_LOCKS_SEMAPHORE_H
 
-#include "../base/deadline.h"
+#include "../select/source.h"
 
 /** The most units that a semaphore can hold. */
 #define LULL_SEMAPHORE_MAX UINT32_C(0x7fffffff)
@@ -84,5 +84,8 @@ LULL_INLINE int lull_semaphore_release(lull_semaphore *semaphore)
 {
     return lull_semaphore_release_many(semaphore, 1);
 }
+
+/** Returns a source that is ready while the semaphore has a unit. */
+LULL_API lull_source lull_semaphore_source(lull_semaphore *semaphore);
 
 #endif

@@ -10,7 +10,7 @@
 
 #include "../../kernel_if/futex.h"
 #include "../../kernel_if/report.h"
-#include "../park/spinner.h"
+#include "../park/watch.h"
 
 typedef struct lull_impl_synch2_side side_state;
 
@@ -41,7 +41,24 @@ static void put_and_wake(const struct view *view, uint32_t *word, uint32_t value
     if (LULL_IMPL_UNLIKELY(request != get(&view->other->impl_sleep_grant))) {
         put(&view->other->impl_sleep_grant, request);
         lull_futex_wake(&view->other->impl_sleep_grant, 1, LULL_FUTEX_PRIVATE);
+        lull_impl_watch_notify_all(view->other);
     }
+}
+
+static bool is_granted(void *side)
+{
+    const side_state *mine = side;
+    lull_arch_fence(LULL_ORDER_SEQ_CST);
+    return get(&mine->impl_sleep_grant) == get(&mine->impl_sleep_request);
+}
+
+/* A cancellation may not write the grant, so a side with a token sleeps through watch.h. */
+static int sleep_until_granted(side_state *mine, uint32_t grant, lull_deadline deadline)
+{
+    if (lull_token_of(deadline) == NULL)
+        return lull_futex_wait(&mine->impl_sleep_grant, grant, deadline, LULL_FUTEX_PRIVATE);
+    return lull_watch_sleep(mine, (lull_watch_condition){.attempt = is_granted, .is_promising = is_granted},
+                            mine, deadline);
 }
 
 /* Returns false if the deadline came while `is_stuck` still held. */
@@ -53,12 +70,11 @@ static bool wait_while(bool (*is_stuck)(const struct view *view), const struct v
     bool stuck = is_stuck(view);
     while (stuck && lull_spinner_again(&spinner))
         stuck = is_stuck(view);
-    for (int result = 0; stuck && result == 0 && lull_deadline_remaining(deadline) > 0;
-         stuck = is_stuck(view)) {
+    for (int result = 0; stuck && result == 0 && lull_time_left(deadline) > 0; stuck = is_stuck(view)) {
         uint32_t grant = get(&view->mine->impl_sleep_grant);
         put(&view->mine->impl_sleep_request, grant + 1);
         if (is_stuck(view))
-            result = lull_futex_wait(&view->mine->impl_sleep_grant, grant, deadline, LULL_FUTEX_PRIVATE);
+            result = sleep_until_granted(view->mine, grant, deadline);
     }
     lull_spinner_end(&spinner, !stuck);
     return !stuck;
@@ -93,7 +109,7 @@ static bool wait_loop(struct view *view, lull_deadline deadline)
         } else if (!wait_while(has_nothing_to_do, view, deadline)) {
             return false;
         }
-        if (view->is_waker && lull_deadline_remaining(deadline) == 0)
+        if (view->is_waker && lull_time_left(deadline) == 0)
             return !must_wait(view);
     }
     return true;
@@ -151,7 +167,9 @@ void lull_synch2_enter(lull_synch2 *synch, int side)
 
 int lull_synch2_enter_timed(lull_synch2 *synch, int side, lull_time deadline)
 {
-    return enter(view_of(synch, side, false, __func__), &deadline) ? 0 : ETIMEDOUT;
+    return enter(view_of(synch, side, false, __func__), &deadline)
+               ? 0
+               : lull_deadline_error(lull_deadline_at(deadline));
 }
 
 int lull_synch2_enter_try(lull_synch2 *synch, int side)

@@ -97,11 +97,11 @@ int lull_contend(const lull_contend_rules *rules, void *object, uint32_t token, 
         lull_spinner spinner;
         lull_spinner_begin(&spinner, object, rules->wait_kind, deadline);
         if (spinner.expired && attempt.token == LULL_TOKEN_NONE)
-            return ETIMEDOUT;
+            return lull_deadline_error(deadline);
         attempt.token = spin(&attempt, &spinner) ? LULL_TOKEN_OWNER : queue_up(&attempt, &spinner);
         lull_spinner_end(&spinner, attempt.token != LULL_TOKEN_NONE);
         if (attempt.token == LULL_TOKEN_NONE)
-            return ETIMEDOUT;
+            return lull_deadline_error(deadline);
         if (attempt.token == LULL_TOKEN_OWNER || rules->poll(object, attempt.token) == LULL_POLL_TAKEN)
             return 0;
     }

@@ -39,8 +39,8 @@ typedef struct lull_contend_rules {
     uint32_t max_poll_ns; /* if not 0, the rest of a longer spin is spent in the queue */
 } lull_contend_rules;
 
-/* For a caller whose try has just failed. Returns 0 with the object, or ETIMEDOUT. A contender that has
- * polled or was woken always gets to take_or_mark, even past its deadline, so it swallows no wake-up. */
+/* For a caller whose try has just failed. Returns 0 with the object, or lull_deadline_error. A contender that
+ * has polled or was woken always gets to take_or_mark, even past its deadline, so it swallows no wake-up. */
 int lull_contend(const lull_contend_rules *rules, void *object, uint32_t token, lull_deadline deadline);
 
 static inline lull_contender *lull_contender_of(lull_waiter *node)

@@ -1,10 +1,14 @@
 /* Whoever ends a round raises `bell` to the next, which pairs with the waiters' acquires. The bell holds
  * twice the round, plus SLEEPERS. Waiters poll it, best on a cache line that arrivals leave alone, and sleep
  * on its low half after setting SLEEPERS. A bell lags behind its tally while a thread is between the two
- * steps, and a later round's thread may then ring for both. */
+ * steps, and a later round's thread may then ring for both.
+ *
+ * A cancellation has no harmless way to change the bell, so a waiter with a token sleeps through watch.h,
+ * which is why the ringing is seq_cst. */
 #include "crowd.h"
 
 #include "../../kernel_if/futex.h"
+#include "watch.h"
 #include "yield.h"
 
 enum { MAX_YIELDS = 4, SLEEPERS = 1, SIZE_BITS = LULL_CROWD_SIZE_BITS, SIZE_MASK = LULL_CROWD_SIZE_MASK };
@@ -18,10 +22,12 @@ void lull_crowd_release(lull_crowd_place place)
 {
     uint64_t *word = place.crowd.bell;
     for (uint64_t bell = 2 * place.round, seen; !has_rung(bell, place.round); bell = seen) {
-        if ((seen = lull_arch_cas64(word, bell, 2 * (place.round + 1), LULL_ORDER_RELEASE)) != bell)
+        if ((seen = lull_arch_cas64(word, bell, 2 * (place.round + 1), LULL_ORDER_SEQ_CST)) != bell)
             continue;
-        if (bell & SLEEPERS)
+        if (bell & SLEEPERS) {
             lull_futex_wake((uint32_t *)word, LULL_FUTEX_ALL, LULL_FUTEX_PRIVATE);
+            lull_impl_watch_notify_all(word);
+        }
         return;
     }
 }
@@ -34,6 +40,13 @@ static bool is_released(lull_crowd_place place)
                : has_rung(lull_arch_load64(place.crowd.bell, LULL_ORDER_ACQUIRE), place.round);
 }
 
+static int sleep_on_bell(uint64_t *word, uint64_t bell, lull_deadline deadline)
+{
+    return lull_token_of(deadline) != NULL
+               ? lull_watch_for_change(word, bell, deadline)
+               : lull_futex_wait((uint32_t *)word, (uint32_t)bell, deadline, LULL_FUTEX_PRIVATE);
+}
+
 static bool sleep_until_rung(lull_crowd_place place, lull_deadline deadline)
 {
     uint64_t *word = place.crowd.bell;
@@ -42,8 +55,7 @@ static bool sleep_until_rung(lull_crowd_place place, lull_deadline deadline)
         if (has_rung(bell, place.round) || result != 0)
             return has_rung(bell, place.round);
         if ((bell & SLEEPERS) || lull_arch_cas64(word, bell, bell | SLEEPERS, LULL_ORDER_RELAXED) == bell)
-            result =
-                lull_futex_wait((uint32_t *)word, (uint32_t)bell | SLEEPERS, deadline, LULL_FUTEX_PRIVATE);
+            result = sleep_on_bell(word, bell | SLEEPERS, deadline);
     }
 }
 

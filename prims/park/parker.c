@@ -25,7 +25,8 @@ static uint32_t sleep_as(lull_parker *parker, uint32_t kind, lull_deadline deadl
     for (uint32_t seen; state < LULL_TOKEN_WOKEN && state != kind; state = seen == state ? kind : seen)
         seen = lull_arch_cas32(&parker->state, state, kind, LULL_ORDER_ACQUIRE);
     while (state < LULL_TOKEN_WOKEN) {
-        if (lull_futex_wait(&parker->state, kind, deadline, LULL_FUTEX_PRIVATE) == ETIMEDOUT)
+        if (lull_sleep((lull_sleep_plan){&parker->state, kind, LULL_PARKER_AWAKE, LULL_FUTEX_PRIVATE},
+                       deadline) != 0)
             return LULL_TOKEN_NONE;
         state = lull_arch_load32(&parker->state, LULL_ORDER_ACQUIRE);
     }

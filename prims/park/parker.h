@@ -2,8 +2,7 @@
  *
  * A parker's state is one word on the waiting thread's stack: AWAKE, then perhaps ASLEEP, then a token. Only
  * its thread stores ASLEEP, or NAPPING, which is a sleep that soon ends by itself. Exactly one other thread
- * stores the token, after which the parker may be gone. A parker knows nothing of queues, so several wakers
- * could one day race to claim one. */
+ * stores the token, after which the parker may be gone. A cancellation may change ASLEEP back to AWAKE. */
 #ifndef LULL_PARK_PARKER_H
 #define LULL_PARK_PARKER_H
 
@@ -26,7 +25,8 @@ typedef struct lull_parker {
 /* Spins for the spinner's budget. Returns the token, or LULL_TOKEN_NONE. */
 uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner);
 
-/* The two halves of lull_park_now. The second calls no other module, so it may be unwound at any instruction.
+/* The two halves of lull_park_now. Without a cancellation token, the second may be unwound at any
+ * instruction.
  */
 void lull_park_note_cpu(lull_parker *parker);
 uint32_t lull_park_unwindably(lull_parker *parker, lull_deadline deadline);

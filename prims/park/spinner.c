@@ -96,7 +96,7 @@ void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kin
                         lull_deadline deadline)
 {
     struct lull_spin_history *history = NULL;
-    int64_t remaining = lull_deadline_remaining(deadline);
+    int64_t remaining = lull_time_left(deadline);
     int64_t budget = lull_spin_in_force();
     if (budget == LULL_SPIN_ADAPTIVE) {
         history = &thread.histories[kind][lull_impl_hash_address((uintptr_t)object, HISTORY_BITS)];
@@ -109,6 +109,18 @@ void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kin
         .tick_scale = lull_tick_scale(),
         .expired = remaining == 0,
     };
+    if (budget > MAX_PROBE_NS && (spinner->token = lull_token_of(deadline)) != NULL) {
+        spinner->whole_budget = spinner->budget;
+        spinner->budget = 0;
+    }
+}
+
+bool lull_spinner_extend(lull_spinner *spinner)
+{
+    if (spinner->spun >= spinner->whole_budget || lull_token_is_cancelled(spinner->token))
+        return false;
+    spinner->budget = (uint32_t)smaller((int64_t)spinner->spun + MIN_PROBE_NS, spinner->whole_budget);
+    return true;
 }
 
 /* Books a gain or loss, and starts skipping if the debt passes `tolerated_debt`. */

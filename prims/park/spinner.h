@@ -9,9 +9,8 @@
 #define LULL_PARK_SPINNER_H
 
 #include "../../arch/cpu.h"
-#include "../../kernel_if/clock.h"
 #include "../../kernel_if/ticks.h"
-#include "../base/api.h"
+#include "sleep.h"
 
 /* Locks and events are learnt apart, since a thread often waits briefly for one and long for the other. */
 typedef enum lull_wait_kind { LULL_WAIT_EVENT, LULL_WAIT_LOCK } lull_wait_kind;
@@ -23,6 +22,8 @@ typedef struct lull_spinner {
     uint64_t spun;
     uint32_t budget;
     uint32_t tick_scale;
+    const lull_cancel_token *token; /* if not null, `budget` is only the present slice of `whole_budget` */
+    uint32_t whole_budget;
     bool polled;    /* lull_spinner_again has returned true */
     bool exhausted; /* it has returned false */
     bool expired;   /* the deadline had passed at the beginning */
@@ -30,6 +31,9 @@ typedef struct lull_spinner {
 
 void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
                         lull_deadline deadline);
+
+/* Adds a slice to the budget, unless it is used up or the token is cancelled. */
+bool lull_spinner_extend(lull_spinner *spinner);
 
 /* Learns from the wait. `satisfied` is false after a timeout. */
 void lull_spinner_end(lull_spinner *spinner, bool satisfied);
@@ -51,7 +55,7 @@ static inline uint64_t lull_spinner_elapsed(const lull_spinner *spinner)
 /* Pauses for at least `delay` nanoseconds of the budget. Returns false once the thread should sleep. */
 static inline bool lull_spinner_again_after(lull_spinner *spinner, uint32_t delay)
 {
-    if (spinner->spun >= spinner->budget) {
+    if (spinner->spun >= spinner->budget && (spinner->token == NULL || !lull_spinner_extend(spinner))) {
         spinner->exhausted = true;
         return false;
     }

@@ -42,9 +42,34 @@ lull_waitq *lull_waitq_lock(lull_waitq_key key)
     return queue;
 }
 
+lull_waitq *lull_waitq_lock_or_leave_errand(lull_waitq_key key)
+{
+    empty_table_in_fork_children();
+    lull_waitq *queue = &lull_impl_queues[lull_impl_table_index(key)];
+    while (!lull_word_lock_try(&queue->lock)) {
+        /* Release: pairs with run_errand. An exchange, so as to carry on what others have released. */
+        (void)lull_arch_swap64(&queue->errand, key, LULL_ORDER_RELEASE);
+        if (lull_word_mark_contended(&queue->lock))
+            return NULL;
+    }
+    (void)lull_waitq_open(queue, key);
+    return queue;
+}
+
+__attribute__((noinline)) static void run_errand(lull_waitq *queue)
+{
+    lull_arch_fence(LULL_ORDER_ACQUIRE); /* pairs with lull_word_mark_contended */
+    if (lull_arch_load64(&queue->errand, LULL_ORDER_RELAXED) == 0)
+        return;
+    lull_waitq_key key = lull_arch_swap64(&queue->errand, 0, LULL_ORDER_ACQUIRE);
+    if (key != 0)
+        lull_waitq_run_errand(key);
+}
+
 void lull_waitq_unlock(lull_waitq *queue)
 {
-    lull_word_unlock(&queue->lock, 0);
+    if (LULL_IMPL_UNLIKELY(lull_word_unlock(&queue->lock, 0)))
+        run_errand(queue);
 }
 
 void lull_waitq_push_front(lull_waitq *queue, lull_waiter *waiter)

@@ -33,6 +33,7 @@ typedef struct lull_waitq {
     lull_trie_node *others; /* the first waiter of every other key that has any */
     uint64_t arrivals;      /* counts up, for users that need to number their visits */
     uint64_t unwatched;     /* see watch.c */
+    uint64_t errand;        /* 0, or a key for lull_waitq_run_errand */
 } lull_waitq;
 
 LULL_API lull_waitq lull_impl_queues[LULL_IMPL_TABLE_SIZE];
@@ -45,6 +46,11 @@ static inline lull_waitq_key lull_waitq_key_of(const void *object, lull_key_kind
 /* Locks `key`'s slot and opens its list. */
 lull_waitq *lull_waitq_lock(lull_waitq_key key);
 void lull_waitq_unlock(lull_waitq *queue);
+
+/* lull_waitq_lock that never waits. If the slot is locked it returns null, and the holder calls
+ * lull_waitq_run_errand(key) after unlocking. A slot can serve only one key in this way. */
+lull_waitq *lull_waitq_lock_or_leave_errand(lull_waitq_key key);
+void lull_waitq_run_errand(lull_waitq_key key); /* in watch.c */
 
 static inline lull_waitq *lull_waitq_lock_object(const void *object)
 {

@@ -8,29 +8,15 @@
  * calls. */
 #include "watch.h"
 
-/* What is known of all of an object's watchers. The first in its list keeps it. */
-struct overview {
-    lull_trie_node *by_rank; /* all of them, if they are `woken_by_rank` */
-    bool ranks_differ;
-};
-
-struct watcher {
-    lull_waiter node;
-    lull_trie_node ranked; /* its id is this watcher's address */
-    struct overview overview;
-    const lull_watch_condition *condition;
-    void *context;
-};
-
 _Alignas(LULL_ARCH_CACHE_LINE) uint64_t lull_impl_watched[LULL_IMPL_TABLE_SIZE];
 
-static struct watcher *first_watcher(const lull_waitq *queue)
+static lull_watcher *first_watcher(const lull_waitq *queue)
 {
-    return (struct watcher *)queue->first;
+    return (lull_watcher *)queue->first;
 }
 
-/* Seq_cst, here and in `enlist`: pairs with lull_impl_watch_may_have_sleepers and `may_be_watched`. Either
- * the updater sees the watcher, or the watcher's next look at the object sees the update. */
+/* Seq_cst, here and in lull_watch_enlist: pairs with lull_impl_watch_may_have_sleepers and `may_be_watched`.
+ * Either the updater sees the watcher, or the watcher's next look at the object sees the update. */
 static void update_filter_and_unlock(lull_waitq *queue)
 {
     uint64_t *filter = &lull_impl_watched[lull_impl_table_index(queue->key)];
@@ -50,15 +36,19 @@ static bool may_be_watched(lull_waitq_key key)
            lull_arch_load64(&lull_impl_queues[index].unwatched, LULL_ORDER_SEQ_CST) != key;
 }
 
-static void enlist(struct watcher *watcher, lull_waitq_key key, bool keeps_place)
+void lull_watch_enlist(lull_watcher *watcher, const void *object, bool keeps_place)
 {
+    bool is_observer = watcher->deliver != NULL;
+    watcher->ranked.id = (uintptr_t)watcher;
+    lull_waitq_key key = lull_waitq_key_of(object, LULL_KEY_WATCH);
     lull_waitq *queue = lull_waitq_lock(key);
-    const struct watcher *first = first_watcher(queue);
-    struct overview overview = first != NULL ? first->overview : (struct overview){0};
+    const lull_watcher *first = first_watcher(queue);
+    lull_watch_overview overview = first != NULL ? first->overview : (lull_watch_overview){0};
     overview.ranks_differ |= first != NULL && first->ranked.rank != watcher->ranked.rank;
-    if (watcher->condition->woken_by_rank)
+    overview.observers += is_observer;
+    if (watcher->woken_by_rank)
         lull_trie_insert(&overview.by_rank, &watcher->ranked);
-    (keeps_place ? lull_waitq_push_front : lull_waitq_push_back)(queue, &watcher->node);
+    (keeps_place || is_observer ? lull_waitq_push_front : lull_waitq_push_back)(queue, &watcher->node);
     first_watcher(queue)->overview = overview;
 
     if (lull_arch_load64(&queue->unwatched, LULL_ORDER_RELAXED) == key)
@@ -69,52 +59,72 @@ static void enlist(struct watcher *watcher, lull_waitq_key key, bool keeps_place
     lull_waitq_unlock(queue);
 }
 
-static void delist(lull_waitq *queue, struct watcher *watcher, lull_waiter_list *to)
+static void delist(lull_waitq *queue, lull_watcher *watcher, lull_waiter_list *to)
 {
-    struct overview overview = first_watcher(queue)->overview;
+    lull_watch_overview overview = first_watcher(queue)->overview;
+    overview.observers -= watcher->deliver != NULL;
     (void)lull_trie_remove(&overview.by_rank, watcher->ranked.id);
     lull_waitq_move(queue, &watcher->node, to);
     if (queue->first != NULL)
         first_watcher(queue)->overview = overview;
 }
 
-static void withdraw(struct watcher *watcher, lull_waitq_key key)
+bool lull_watch_withdraw(lull_watcher *watcher, const void *object)
 {
-    lull_waitq *queue = lull_waitq_lock_if_queued(&watcher->node, key);
+    if (lull_watch_is_acknowledged(watcher))
+        return false;
+    lull_waitq *queue = lull_waitq_lock_if_queued(&watcher->node, lull_waitq_key_of(object, LULL_KEY_WATCH));
     if (queue == NULL) {
         (void)lull_park_for_token(&watcher->node.parker);
-        return;
+        return false;
     }
     delist(queue, watcher, &(lull_waiter_list){0});
     update_filter_and_unlock(queue);
+    return true;
 }
 
 int lull_watch_sleep(const void *object, lull_watch_condition condition, void *context,
                      lull_deadline deadline)
 {
-    lull_waitq_key key = lull_waitq_key_of(object, LULL_KEY_WATCH);
     bool done = false;
     bool was_queued = false;
-    for (bool timed_out = false; !done && !timed_out && lull_deadline_remaining(deadline) > 0;
-         was_queued = true) {
-        struct watcher watcher = {
-            .ranked = {.id = (uintptr_t)&watcher, .rank = condition.rank != NULL ? *condition.rank : 0},
-            .condition = &condition,
-            .context = context};
-        enlist(&watcher, key, was_queued);
+    for (bool timed_out = false; !done && !timed_out && lull_time_left(deadline) > 0; was_queued = true) {
+        lull_watcher watcher = {.ranked.rank = condition.rank != NULL ? *condition.rank : 0,
+                                .is_promising = condition.is_promising,
+                                .context = context,
+                                .woken_by_rank = condition.woken_by_rank};
+        lull_watch_enlist(&watcher, object, was_queued);
         if (condition.is_promising(context) ||
             (timed_out = lull_park_now(&watcher.node.parker, deadline) == LULL_TOKEN_NONE))
-            withdraw(&watcher, key);
+            (void)lull_watch_withdraw(&watcher, object);
         done = condition.attempt(context);
     }
     if (was_queued && condition.passes_on)
         lull_watch_notify_one(object);
-    return done ? 0 : ETIMEDOUT;
+    return done ? 0 : lull_deadline_error(deadline);
 }
 
-static bool delist_if_promising(lull_waitq *queue, struct watcher *watcher, lull_waiter_list *woken)
+struct change {
+    const uint64_t *word;
+    uint64_t seen;
+};
+
+static bool has_changed(void *context)
 {
-    bool is_promising = watcher->condition->is_promising(watcher->context);
+    const struct change *change = context;
+    return lull_arch_load64(change->word, LULL_ORDER_SEQ_CST) != change->seen;
+}
+
+int lull_watch_for_change(const uint64_t *word, uint64_t seen, lull_deadline deadline)
+{
+    return lull_watch_sleep(
+        word, (lull_watch_condition){.attempt = has_changed, .is_promising = has_changed, .rank = &seen},
+        &(struct change){word, seen}, deadline);
+}
+
+static bool delist_if_promising(lull_waitq *queue, lull_watcher *watcher, lull_waiter_list *woken)
+{
+    bool is_promising = watcher->is_promising(watcher->context);
     if (is_promising)
         delist(queue, watcher, woken);
     return is_promising;
@@ -124,38 +134,74 @@ static bool delist_if_promising(lull_waitq *queue, struct watcher *watcher, lull
 static void delist_all_promising(lull_waitq *queue, lull_waiter_list *woken)
 {
     while (queue->first != NULL && first_watcher(queue)->overview.by_rank != NULL) {
-        if (!delist_if_promising(queue, (struct watcher *)first_watcher(queue)->overview.by_rank->id, woken))
+        if (!delist_if_promising(queue, (lull_watcher *)first_watcher(queue)->overview.by_rank->id, woken))
             return;
     }
     for (lull_waiter *node = queue->first, *next; node != NULL; node = next) {
         next = node->next;
-        if (!delist_if_promising(queue, (struct watcher *)node, woken) &&
+        if (!delist_if_promising(queue, (lull_watcher *)node, woken) &&
             !first_watcher(queue)->overview.ranks_differ)
             return;
     }
 }
 
-static void wake(const void *object, bool only_first)
+/* The observers stand near the front, so this does not walk past the sleeping threads. */
+static void delist_observers_and_one(lull_waitq *queue, lull_waiter_list *woken)
+{
+    bool has_woken_thread = false;
+    for (lull_waiter *node = queue->first, *next;
+         node != NULL && (!has_woken_thread || first_watcher(queue)->overview.observers > 0); node = next) {
+        next = node->next;
+        bool is_thread = ((lull_watcher *)node)->deliver == NULL;
+        if (!(is_thread && has_woken_thread) && !delist_if_promising(queue, (lull_watcher *)node, woken))
+            return;
+        has_woken_thread |= is_thread;
+    }
+}
+
+static void deliver(lull_waiter *list)
+{
+    lull_waiter_list threads = {0};
+    for (lull_waiter *next; list != NULL; list = next) {
+        next = list->next;
+        lull_watcher *watcher = (lull_watcher *)list;
+        if (watcher->deliver != NULL)
+            watcher->deliver(watcher);
+        else
+            lull_waiter_list_append(&threads, list);
+    }
+    lull_unpark_all(threads.first, LULL_TOKEN_WOKEN);
+}
+
+static void wake(const void *object, lull_waitq *(*lock)(lull_waitq_key key),
+                 void (*choose)(lull_waitq *queue, lull_waiter_list *woken))
 {
     lull_waitq_key key = lull_waitq_key_of(object, LULL_KEY_WATCH);
-    if (!may_be_watched(key))
+    lull_waitq *queue = may_be_watched(key) ? lock(key) : NULL;
+    if (queue == NULL)
         return;
     lull_waiter_list woken = {0};
-    lull_waitq *queue = lull_waitq_lock(key);
-    if (!only_first)
-        delist_all_promising(queue, &woken);
-    else if (queue->first != NULL)
-        (void)delist_if_promising(queue, first_watcher(queue), &woken);
+    choose(queue, &woken);
     update_filter_and_unlock(queue);
-    lull_unpark_all(woken.first, LULL_TOKEN_WOKEN);
+    deliver(woken.first);
 }
 
 void lull_impl_watch_wake_all(const void *object)
 {
-    wake(object, false);
+    wake(object, lull_waitq_lock, delist_all_promising);
 }
 
 void lull_watch_wake_one(const void *object)
 {
-    wake(object, true);
+    wake(object, lull_waitq_lock, delist_observers_and_one);
+}
+
+void lull_watch_notify_post(const void *post)
+{
+    wake(post, lull_waitq_lock_or_leave_errand, delist_all_promising);
+}
+
+void lull_waitq_run_errand(lull_waitq_key key)
+{
+    lull_watch_notify_post((const void *)(key - LULL_KEY_WATCH));
 }

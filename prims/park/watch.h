@@ -24,6 +24,56 @@ typedef struct lull_watch_condition {
     bool woken_by_rank; /* no waiter is promising unless those of lower rank are */
 } lull_watch_condition;
 
+/* What is known of all of an object's watchers. The first in its list keeps it. */
+typedef struct lull_watch_overview {
+    lull_trie_node *by_rank; /* all of them, if they are `woken_by_rank` */
+    uint32_t observers;
+    bool ranks_differ;
+} lull_watch_overview;
+
+/* A thread that is parked on `node`; or, with `deliver`, an observer. An observer takes nothing from the
+ * object, so a notification for one thread reaches all the observers as well. */
+typedef struct lull_watcher {
+    lull_waiter node;
+    lull_trie_node ranked; /* its id is this watcher's address */
+    lull_watch_overview overview;
+    bool (*is_promising)(void *context);
+    void *context;
+    /* Runs on the waker, under no lock and perhaps in a signal handler. It calls lull_watch_acknowledge. */
+    void (*deliver)(struct lull_watcher *watcher);
+    bool woken_by_rank;
+} lull_watcher;
+
+/* The watcher must be zero but for `ranked.rank` and the members after `overview`. */
+void lull_watch_enlist(lull_watcher *watcher, const void *object, bool keeps_place);
+
+/* Returns false if a waker had taken it out, having waited for that waker to finish with it. */
+bool lull_watch_withdraw(lull_watcher *watcher, const void *object);
+
+/* A waker's last touch of the watcher. */
+static inline void lull_watch_acknowledge(lull_watcher *watcher)
+{
+    lull_unpark(&watcher->node.parker, LULL_TOKEN_WOKEN);
+}
+
+static inline bool lull_watch_is_acknowledged(const lull_watcher *watcher)
+{
+    /* Acquire: pairs with lull_parker_give. */
+    return lull_arch_load32(&watcher->node.parker.state, LULL_ORDER_ACQUIRE) == LULL_TOKEN_WOKEN;
+}
+
+/* An object whose wakers must never block is watched at a post: one of a few made-up addresses, each of which
+ * has a slot of the table to itself. Objects share posts, so their observers must have ranks that differ. */
+static inline const void *lull_watch_post_of(const void *object)
+{
+    enum { POST_BITS = 8 };
+    return (const void *)((1 + lull_impl_hash_address((uintptr_t)object, POST_BITS)) * sizeof(uint32_t));
+}
+
+/* lull_impl_watch_notify_all for a post. It is safe in a signal handler: if the slot is locked, it leaves the
+ * work to the holder. */
+void lull_watch_notify_post(const void *post);
+
 enum { LULL_WATCH_FILTER_BITS = 6 };
 
 /* The key's bit in its word of lull_impl_watched. */
@@ -45,8 +95,11 @@ static inline void lull_watch_notify_one(const void *object)
 int lull_watch_sleep(const void *object, lull_watch_condition condition, void *context,
                      lull_deadline deadline);
 
-/* For a caller whose attempt has just failed. Returns 0 once one succeeds, or ETIMEDOUT. Inline, so that the
- * spin loop holds the condition. */
+/* lull_watch_sleep until `*word` is not `seen`. */
+int lull_watch_for_change(const uint64_t *word, uint64_t seen, lull_deadline deadline);
+
+/* For a caller whose attempt has just failed. Returns 0 once one succeeds, or lull_deadline_error. Inline, so
+ * that the spin loop holds the condition. */
 LULL_ARCH_INLINE int lull_watch_until(const void *object, lull_watch_condition condition, void *context,
                                       lull_deadline deadline)
 {

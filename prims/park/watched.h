@@ -10,7 +10,7 @@ LULL_API void lull_impl_watch_wake_all(const void *object);
 /* False if no thread sleeps on `object`. Call after a LULL_ORDER_SEQ_CST update of it. Does not touch it. */
 LULL_ARCH_INLINE bool lull_impl_watch_may_have_sleepers(const void *object)
 {
-    /* Seq_cst: pairs with the store in watch.c's enlist. Either this sees the waiter, or it sees the update.
+    /* Seq_cst: pairs with the store in lull_watch_enlist. Either this sees the waiter, or it sees the update.
      */
     return lull_arch_load64(&lull_impl_watched[lull_impl_table_index((uintptr_t)object)],
                             LULL_ORDER_SEQ_CST) != 0;

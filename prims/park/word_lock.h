@@ -21,12 +21,27 @@ static inline uint32_t lull_word_lock(uint32_t *word, uint32_t tag, uint32_t gue
     return LULL_IMPL_LIKELY(seen == guess) ? seen : lull_word_lock_slowly(word, tag, seen);
 }
 
-/* Leaves `tag` in the word, which may be freed from that moment. */
-static inline void lull_word_unlock(uint32_t *word, uint32_t tag)
+/* Leaves `tag` in the word, which may be freed from that moment. Returns whether it was CONTENDED. */
+static inline bool lull_word_unlock(uint32_t *word, uint32_t tag)
 {
-    /* Release: pairs with the acquires above and in word_lock.c. */
-    if (LULL_IMPL_UNLIKELY(lull_arch_swap32(word, tag, LULL_ORDER_RELEASE) & LULL_WORD_CONTENDED))
+    /* Release: pairs with the acquires here and in word_lock.c. */
+    bool was_contended = lull_arch_swap32(word, tag, LULL_ORDER_RELEASE) & LULL_WORD_CONTENDED;
+    if (LULL_IMPL_UNLIKELY(was_contended))
         lull_futex_wake(word, 1, LULL_FUTEX_PRIVATE);
+    return was_contended;
+}
+
+/* This and the next are for a word with no tag. */
+static inline bool lull_word_lock_try(uint32_t *word)
+{
+    return lull_arch_cas32(word, 0, LULL_WORD_HELD, LULL_ORDER_ACQUIRE) == 0;
+}
+
+/* Returns true if the word is held, and its unlock will find it CONTENDED. Releases to a fence after that. */
+static inline bool lull_word_mark_contended(uint32_t *word)
+{
+    uint32_t seen = lull_arch_load32(word, LULL_ORDER_RELAXED);
+    return seen != 0 && lull_arch_cas32(word, seen, LULL_WORD_CONTENDED, LULL_ORDER_RELEASE) == seen;
 }
 
 #endif

@@ -9,6 +9,7 @@
 #include "../../kernel_if/thread_id.h"
 #include "../../kernel_if/ticks.h"
 #include "../base/spin_setting.h"
+#include "sleep.h"
 #include "this_cpu.h"
 
 enum {
@@ -58,7 +59,7 @@ bool lull_yield_would_help(const void *object, lull_deadline deadline)
         lull_hint_set(&notes->shared_at_ticks, lull_arch_ticks());
     lull_hint_set(&notes->last_thread, thread);
     return lull_ticks_are_within(lull_ticks_in(SHARED_FOR_NS), lull_hint_get(&notes->shared_at_ticks)) &&
-           !is_banned(notes) && lull_deadline_remaining(deadline) > MIN_TIMEOUT_NS;
+           !is_banned(notes) && lull_time_left(deadline) > MIN_TIMEOUT_NS;
 }
 
 static void ban_yields(lull_cpu_notes *notes)

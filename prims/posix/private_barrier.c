@@ -3,7 +3,7 @@
 #include "private_barrier.h"
 
 #include "../park/crowd.h"
-#include "users.h"
+#include "../park/users.h"
 
 static lull_crowd crowd_of(lull_private_barrier *barrier)
 {

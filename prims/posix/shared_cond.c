@@ -11,7 +11,7 @@
  * sees its maker among the users. */
 #include "shared_cond.h"
 
-#include "users.h"
+#include "../park/users.h"
 
 enum { CHANNELS = 32, HALF_BITS = 32 };
 

@@ -221,7 +221,7 @@ int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline)
         if (has_finished(state, delivery))
             return 0;
         if (lull_rcu_await_change(state, seen, deadline) != 0)
-            return ETIMEDOUT;
+            return lull_deadline_error(deadline);
     }
 }
 

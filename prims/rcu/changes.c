@@ -34,8 +34,8 @@ static bool has_changed(void *context)
 
 int lull_rcu_await_change(lull_rcu_state *state, uint64_t seen, lull_deadline deadline)
 {
-    if (lull_deadline_remaining(deadline) == 0)
-        return ETIMEDOUT;
+    if (lull_time_left(deadline) == 0)
+        return lull_deadline_error(deadline);
     return lull_watch_until(
         &state->changes,
         (lull_watch_condition){.attempt = has_changed, .is_promising = has_changed, .rank = &seen},

@@ -168,10 +168,10 @@ int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const ch
     while (!is_completed(&request)) {
         if (try_lead(state)) {
             if (!is_completed(&request))
-                return lead_grace_period(state, deadline, call) ? 0 : ETIMEDOUT;
+                return lead_grace_period(state, deadline, call) ? 0 : lull_deadline_error(deadline);
             resign(state);
         } else if (lull_watch_until(&state->leader, condition, &request, deadline) != 0) {
-            return ETIMEDOUT;
+            return lull_deadline_error(deadline);
         }
     }
     return 0;

@@ -13,14 +13,17 @@ enum { POLL_NS = 1000000 };
 static bool sleep_on(lull_rcu_reader *reader, const lull_rcu_section *section, lull_deadline deadline)
 {
     lull_deadline until = deadline;
+    lull_cancel_token scratch;
     uint32_t attention = lull_rcu_ask(&reader->slot);
     /* Either the reader's unlock sees the request, or the look below sees the unlock. */
     if (section->call != NULL)
         lull_rcu_fence_or_die(section->call);
-    else if (!lull_rcu_heavy_fence() && lull_deadline_remaining(deadline) > POLL_NS)
-        until = lull_deadline_at(lull_after(POLL_NS)); /* the reader may have missed the request */
-    return !section->is_open(reader, section->object) ||
-           lull_futex_wait(&reader->slot.attention, attention, until, LULL_FUTEX_PRIVATE) == 0 ||
+    else if (!lull_rcu_heavy_fence() && lull_time_left(deadline) > POLL_NS)
+        until = lull_deadline_no_later(deadline, lull_after(POLL_NS),
+                                       &scratch); /* the reader may have missed the request */
+    lull_sleep_plan plan = {&reader->slot.attention, attention, attention + LULL_IMPL_RCU_ANSWER,
+                            LULL_FUTEX_PRIVATE};
+    return !section->is_open(reader, section->object) || lull_sleep(plan, until) == 0 ||
            until.at != deadline.at;
 }
 
@@ -31,7 +34,7 @@ bool lull_rcu_outlast(lull_rcu_reader *reader, const lull_rcu_section *section, 
     bool is_open = true;
     while (is_open && lull_spinner_again(&spinner))
         is_open = section->is_open(reader, section->object);
-    for (bool has_time = true; is_open && has_time && lull_deadline_remaining(deadline) > 0;
+    for (bool has_time = true; is_open && has_time && lull_time_left(deadline) > 0;
          is_open = section->is_open(reader, section->object))
         has_time = sleep_on(reader, section, deadline);
     lull_spinner_end(&spinner, !is_open);

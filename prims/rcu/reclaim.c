@@ -1,6 +1,7 @@
 /* The updater's calls, and when reclaiming happens: by count and by time. domain.h has the state. */
 #include "../../kernel_if/report.h"
 #include "../base/callout.h"
+#include "../park/sleep.h"
 #include "domain.h"
 #include "reader.h"
 
@@ -46,7 +47,7 @@ static bool poll_or_defer(lull_rcu_state *state, lull_time deadline)
     /* Callbacks that retire more, or other threads, must not keep this one here. */
     uint64_t slices = lull_rcu_backlog(state) / LULL_RCU_BATCH;
     while (lull_rcu_dispatch(state, LULL_RCU_IN_PASSING) && slices-- > 0 &&
-           lull_deadline_remaining(lull_deadline_at(deadline)) > 0)
+           lull_time_left(lull_deadline_at(deadline)) > 0)
         continue;
     return true;
 }

@@ -9,8 +9,8 @@
 #ifndef LULL_VALUES_ATOMIC_MONITOR_H
 #define LULL_VALUES_ATOMIC_MONITOR_H
 
-#include "../base/deadline.h"
 #include "../park/watched.h"
+#include "../select/source.h"
 
 /** Zero bytes are a monitor that holds 0. It needs no destroy. */
 typedef struct lull_atomic_monitor {
@@ -117,5 +117,10 @@ LULL_INLINE uint64_t lull_atomic_monitor_wait_until(lull_atomic_monitor *monitor
     (void)lull_atomic_monitor_wait_until_timed(monitor, holds, arg, &value, LULL_FOREVER);
     return value;
 }
+
+/** Returns a source that is ready while holds(value, arg) is true, which must depend on nothing else that
+ * changes. `holds` runs on the waiting thread under no lock, any number of times. */
+LULL_API lull_source lull_atomic_monitor_source(lull_atomic_monitor *monitor,
+                                                bool (*holds)(uint64_t value, void *arg), void *arg);
 
 #endif

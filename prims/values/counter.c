@@ -2,7 +2,7 @@
  * alone. */
 #include "counter.h"
 
-#include "../park/watch.h"
+#include "../park/lookout.h"
 
 struct wait {
     const lull_counter *counter;
@@ -22,4 +22,25 @@ int lull_impl_counter_wait(lull_counter *counter, uint64_t threshold, lull_time 
         (lull_watch_condition){
             .attempt = exceeds, .is_promising = exceeds, .rank = &threshold, .woken_by_rank = true},
         &(struct wait){counter, threshold}, lull_deadline_at(deadline));
+}
+
+static bool exceeds_rank(void *context)
+{
+    const lull_watch_plan *plan = context;
+    return lull_counter_get(plan->object) > plan->rank;
+}
+
+static bool is_ready(const lull_source *source, lull_watch_plan *plan)
+{
+    if (plan != NULL) {
+        plan->is_promising = exceeds_rank;
+        plan->rank = source->impl_value;
+        plan->woken_by_rank = true;
+    }
+    return lull_counter_get(source->impl_object) > source->impl_value;
+}
+
+lull_source lull_counter_source(lull_counter *counter, uint64_t threshold)
+{
+    return (lull_source){.impl_is_ready = is_ready, .impl_object = counter, .impl_value = threshold};
 }

@@ -69,4 +69,7 @@ LULL_INLINE void lull_counter_wait_until_exceeds(lull_counter *counter, uint64_t
     (void)lull_counter_wait_until_exceeds_timed(counter, threshold, LULL_FOREVER);
 }
 
+/** Returns a source that is ready while the value exceeds `threshold`. */
+LULL_API lull_source lull_counter_source(lull_counter *counter, uint64_t threshold);
+
 #endif

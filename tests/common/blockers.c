@@ -433,6 +433,55 @@ static void executor_destroy(void *executor)
     lull_delay_executor_destroy(executor);
 }
 
+static int select_wait(void *events, lull_time deadline)
+{
+    const lull_source sources[] = {lull_event_source((lull_event *)events + 1), lull_event_source(events)};
+    return deadline == LULL_FOREVER ? lull_select(sources, 2, NULL)
+                                    : lull_select_timed(sources, 2, NULL, deadline);
+}
+
+static int token_wait(void *token, lull_time deadline)
+{
+    lull_source source = lull_cancel_token_source(token);
+    return lull_select_timed(&source, 1, NULL, deadline);
+}
+
+static void token_cancel(void *token)
+{
+    lull_cancel(token);
+}
+
+static void ipc_flag_prepare(void *flag)
+{
+    must(lull_ipc_flag_init(flag));
+}
+
+static int ipc_flag_wait(void *flag, lull_time deadline)
+{
+    return EITHER(lull_ipc_flag_wait_until(flag, true), lull_ipc_flag_wait_until_timed(flag, true, deadline));
+}
+
+static void ipc_flag_release(void *flag)
+{
+    lull_ipc_flag_set(flag, true);
+}
+
+static void ipc_semaphore_prepare(void *semaphore)
+{
+    must(lull_ipc_semaphore_init(semaphore, 0));
+}
+
+static int ipc_semaphore_wait(void *semaphore, lull_time deadline)
+{
+    return EITHER(lull_ipc_semaphore_acquire(semaphore),
+                  lull_ipc_semaphore_acquire_timed(semaphore, deadline));
+}
+
+static void ipc_semaphore_release(void *semaphore)
+{
+    must(lull_ipc_semaphore_release(semaphore));
+}
+
 const struct blocker blockers[] = {
     {"flag2", sizeof(lull_flag2), NULL, flag2_wait, flag2_release, NULL},
     {"atomic_monitor", sizeof(lull_atomic_monitor), NULL, atomic_monitor_wait, atomic_monitor_release, NULL},
@@ -466,5 +515,10 @@ const struct blocker blockers[] = {
     {"delay_queue", sizeof(lull_delay_queue), delay_prepare, delay_pop, delay_fill, delay_destroy},
     {"delay_executor", sizeof(lull_delay_executor), executor_prepare, executor_wait, executor_close,
      executor_destroy},
+    {"select", 2 * sizeof(lull_event), NULL, select_wait, event_release, NULL},
+    {"cancel_token", sizeof(lull_cancel_token), NULL, token_wait, token_cancel, NULL},
+    {"ipc_flag", sizeof(lull_ipc_flag), ipc_flag_prepare, ipc_flag_wait, ipc_flag_release, NULL},
+    {"ipc_semaphore", sizeof(lull_ipc_semaphore), ipc_semaphore_prepare, ipc_semaphore_wait,
+     ipc_semaphore_release, NULL},
     {NULL, 0, NULL, NULL, NULL, NULL},
 };

@@ -75,7 +75,8 @@ static void drain_table(void)
 {
     lull_rcu_domain_read_lock(&domain);
     for (lull_rcu_table_node *node = NULL; (node = lull_rcu_table_next(&table, node)) != NULL;) {
-        CHECK(lull_rcu_table_remove(&table, node) == 0 && lull_rcu_table_remove(&table, node) == ENOENT);
+        CHECK_EQ(lull_rcu_table_remove(&table, node), 0);
+        CHECK_EQ(lull_rcu_table_remove(&table, node), ENOENT);
         retire(from_table(node));
     }
     CHECK_EQ(lull_rcu_table_length(&table), 0);
@@ -240,14 +241,14 @@ static size_t change_list(size_t count, unsigned action, size_t place, struct it
 {
     struct item *old = place < count ? model[place] : NULL;
     if (action == 0 && old != NULL) {
-        CHECK(lull_rcu_list_remove(&list, &old->in_list) == 0 &&
-              lull_rcu_list_remove(&list, &old->in_list) == ENOENT);
+        CHECK_EQ(lull_rcu_list_remove(&list, &old->in_list), 0);
+        CHECK_EQ(lull_rcu_list_remove(&list, &old->in_list), ENOENT);
         CHECK_EQ(lull_rcu_list_add_after(&list, &old->in_list, &fresh->in_list), ENOENT);
         for (count--; place < count; place++)
             model[place] = model[place + 1];
     } else if (action == 1 && old != NULL) {
-        CHECK(lull_rcu_list_replace(&list, &old->in_list, &fresh->in_list) == 0 &&
-              lull_rcu_list_replace(&list, &old->in_list, &fresh->in_list) == ENOENT);
+        CHECK_EQ(lull_rcu_list_replace(&list, &old->in_list, &fresh->in_list), 0);
+        CHECK_EQ(lull_rcu_list_replace(&list, &old->in_list, &fresh->in_list), ENOENT);
         model[place] = fresh;
     } else if (action == 2 && old != NULL) {
         lull_rcu_list_node *existing = NULL;

@@ -44,6 +44,12 @@ bool sim_has_finished(unsigned thread);
 /* Another thread never runs again, and counts as finished. */
 void sim_stall(unsigned thread);
 
+/* The same, wherever that thread stands, and the kernel passes on its locks. */
+void sim_kill(unsigned thread);
+
+/* Blocks until an eventfd is readable. */
+void sim_poll(int fd);
+
 /* For thread 0: goes on as a fork child. The other threads vanish wherever they stand. */
 void sim_fork(void);
 
@@ -84,6 +90,7 @@ struct sim_counts {
     unsigned pauses;
     unsigned futex_waits;
     unsigned futex_wakes;
+    unsigned eventfd_writes;
     unsigned yields;
     unsigned membarriers;
     unsigned idle_timeouts; /* deadlines reached because no thread could run */

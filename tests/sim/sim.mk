@@ -2,7 +2,7 @@
 
 SIM_SCENARIOS ?= $(wildcard tests/sim/scenarios/*.c)
 SIMULATED_LIBRARY := $(filter-out kernel_if/clock.c kernel_if/report.c prims/callable.c,$(LIB_SOURCES))
-SIM_SOURCES := $(SIMULATED_LIBRARY) $(patsubst %,prims/posix/%.c,shared_cond private_cond late_wakes private_barrier) tests/common/blockers.c tests/common/colliding.c $(SIM_SCENARIOS)
+SIM_SOURCES := $(SIMULATED_LIBRARY) $(patsubst %,prims/posix/%.c,shared_cond private_cond late_wakes private_barrier) $(patsubst %,tests/common/%.c,blockers selectables colliding) $(SIM_SCENARIOS)
 SIM_FLAGS := -Iprims -DLULL_TINY_PAGES -DLULL_ARCH_PORT='"../tests/sim/engine/port.h"' -include tests/sim/engine/port.h
 SIM_COMPILE = gcc $(BASE_FLAGS) $(SIM_FLAGS) -g -fno-pie $(filter -Werror,$(CFLAGS)) -MMD -MP -c $< -o $@
 

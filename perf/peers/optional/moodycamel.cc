@@ -22,7 +22,7 @@ constexpr queue_calls moodycamel_queue = {
     [](size_t capacity) {
         queue = new moodycamel::BlockingConcurrentQueue<uint64_t>(capacity);
         producer = new moodycamel::ProducerToken(*queue);
-        consumer = new (new uint64_t[OBJECT_BYTES] + OBJECT_BYTES / 2)
+        consumer = new (&(new uint64_t[OBJECT_BYTES])[OBJECT_BYTES / 2])
             moodycamel::ConsumerToken(*queue); /* on its own line */
     },
     [](const uint64_t *items, size_t count) {

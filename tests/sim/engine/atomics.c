@@ -27,6 +27,7 @@ struct store {
 static struct word {
     const void *address;
     const struct store *newest; /* null after a plain write */
+    size_t size;                /* of the widest access */
 } words[MAX_WORDS];
 
 static struct thread_views {
@@ -111,9 +112,10 @@ static struct word *word_at(const void *address, size_t size)
     if (word == words + MAX_WORDS)
         sim_fail("too many atomic words for the simulator");
     if (word == words + word_count)
-        words[word_count++] = (struct word){address, NULL};
+        words[word_count++] = (struct word){address, NULL, 0};
     if (word->newest == NULL)
         (void)append(word, read_memory(address, size));
+    word->size = size > word->size ? size : word->size;
     return word;
 }
 
@@ -232,6 +234,14 @@ uint32_t atomics_latest32(const uint32_t *address, const void *caller)
     const struct word *word = word_at(address, sizeof *address);
     observe(word, word->newest, LULL_ORDER_RELAXED);
     return *address;
+}
+
+/* The word may be the low half of a 64-bit one, whose other half is kept. */
+void atomics_replace32(uint32_t *address, uint32_t value, const void *caller)
+{
+    struct word *word = word_at(address, sizeof *address);
+    uint64_t high_half = word->newest->value >> 32 << 32;
+    (void)replace(word, address, word->size, high_half | value, LULL_ORDER_RELEASE, caller);
 }
 
 static void fence(unsigned thread, lull_order order)

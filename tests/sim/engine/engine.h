@@ -7,12 +7,15 @@
  *   shadow.c   checks every access for races and dead memory, and undoes a run's writes
  *   hooks.c    receives plain accesses from the compiler's instrumentation
  *   kernel.c   futexes, clocks and the other system calls
+ *   owners.c   priority-inheriting futexes, without the priorities
  *   trace.c    records the steps, and prints them on failure */
 #ifndef SIM_ENGINE_H
 #define SIM_ENGINE_H
 
 #include "../sim.h"
 #include "port.h"
+
+#include <time.h>
 
 enum { MAX_THREADS = 8, MAX_STEPS = 20000, PAUSE_NS = 1000 };
 
@@ -45,6 +48,8 @@ void atomics_acquire_thread(unsigned into, unsigned from);
 void atomics_fence_every_thread(void);
 void atomics_forget(const void *address, size_t size); /* after a plain write */
 uint32_t atomics_latest32(const uint32_t *address, const void *caller);
+/* The kernel's own write, in the same step. It is a read-modify-write that releases. */
+void atomics_replace32(uint32_t *address, uint32_t value, const void *caller);
 uint32_t atomics_epoch(void);
 bool atomics_happened_before(unsigned thread, uint32_t epoch);
 
@@ -62,6 +67,18 @@ bool kernel_can_run(unsigned thread);
 const void *kernel_sleep_site(unsigned thread);
 bool kernel_fire_next_timer(void);
 void kernel_fork(void); /* forgets the sleepers, and wipes the pages that asked for it */
+/* Sleeps until a wake, whatever the word holds. Returns 0, or a futex wait's error. */
+long kernel_sleep(const uint32_t *word, long op, const struct timespec *at, long channels,
+                  const void *caller);
+/* Wakes one of the word's sleepers and returns it, or MAX_THREADS. */
+unsigned kernel_wake_one(const uint32_t *word, long op, const void *caller);
+unsigned kernel_count_sleepers(const uint32_t *word);
+
+/* owners.c */
+void owners_reset(void);
+long owners_lock(uint32_t *word, long op, const struct timespec *at, const void *caller);
+long owners_unlock(uint32_t *word, long op, const void *caller);
+void owners_note_exit(unsigned thread);
 
 /* trace.c */
 extern const char *replay_scenario;

@@ -15,7 +15,7 @@
 #include <sys/syscall.h>
 #include <time.h>
 
-enum { DEADLINE_NS = 10000000, MAX_WIPED = 4 };
+enum { DEADLINE_NS = 10000000, MAX_WIPED = 4, EVENTFD = 3 };
 #define START_NS (1000 * LULL_NS_PER_SECOND)
 #define WALL_START_NS (1700000000 * LULL_NS_PER_SECOND)
 
@@ -39,6 +39,8 @@ static int64_t promised_deadline; /* the latest from sim_deadline */
 static int64_t yield_ns;
 static int64_t tick_offset;
 static bool are_warnings_allowed;
+static bool is_eventfd_open;
+static uint32_t is_eventfd_readable;
 struct sim_counts counts;
 
 void kernel_reset(void)
@@ -46,7 +48,9 @@ void kernel_reset(void)
     memset(sleepers, 0, sizeof sleepers);
     counts = (struct sim_counts){0};
     yield_ns = tick_offset = 0;
-    are_warnings_allowed = false;
+    are_warnings_allowed = is_eventfd_open = false;
+    is_eventfd_readable = false;
+    owners_reset();
     now = promised_deadline = START_NS;
     wall_offset = WALL_START_NS - START_NS;
 }
@@ -129,6 +133,11 @@ int64_t lull_clock_skew(lull_clock clock)
     return 0;
 }
 
+bool lull_clock_is_faked(void)
+{
+    return false;
+}
+
 void sim_allow_warnings(void)
 {
     are_warnings_allowed = true;
@@ -192,46 +201,123 @@ static long rouse(struct sleeper *sleeper)
     return interrupted ? -EINTR : 0;
 }
 
-static long futex_wait(const uint32_t *word, long op, uint32_t expected, const struct timespec *at,
-                       long channels, const void *caller)
+long kernel_sleep(const uint32_t *word, long op, const struct timespec *at, long channels, const void *caller)
 {
-    lull_deadline deadline = {INT64_MAX,
+    lull_deadline deadline = {at != NULL ? at->tv_sec * LULL_NS_PER_SECOND + at->tv_nsec : INT64_MAX,
                               op & FUTEX_CLOCK_REALTIME ? LULL_CLOCK_REALTIME : LULL_CLOCK_MONOTONIC};
-    if (at != NULL && (at->tv_sec < 0 || at->tv_nsec < 0 || at->tv_nsec >= LULL_NS_PER_SECOND))
-        return -EINVAL;
-    if (at != NULL)
-        deadline.at = at->tv_sec * LULL_NS_PER_SECOND + at->tv_nsec;
-    counts.futex_waits++;
-    if (atomics_latest32(word, caller) != expected) {
-        trace(caller, word, "would sleep on %#lx, finds %#lx", expected, *word);
-        return -EAGAIN;
-    }
-    trace(caller, word, "sleeps on %#lx", expected, 0);
+    trace(caller, word, "sleeps on %#lx", *word, 0);
     sleepers[self] = (struct sleeper){word, op & FUTEX_PRIVATE_FLAG, channels, deadline, caller};
     threads_sleep();
     return sleepers[self].word != NULL ? rouse(&sleepers[self]) : 0;
 }
 
-static long futex_wake(const uint32_t *word, long op, long limit, long channels, const void *caller)
+static long futex_wait(const uint32_t *word, long op, uint32_t expected, const struct timespec *at,
+                       long channels, const void *caller)
 {
-    unsigned found[MAX_THREADS];
+    if (at != NULL && (at->tv_sec < 0 || at->tv_nsec < 0 || at->tv_nsec >= LULL_NS_PER_SECOND))
+        return -EINVAL;
+    counts.futex_waits++;
+    if (atomics_latest32(word, caller) != expected) {
+        trace(caller, word, "would sleep on %#lx, finds %#lx", expected, *word);
+        return -EAGAIN;
+    }
+    return kernel_sleep(word, op, at, channels, caller);
+}
+
+static unsigned find_sleepers(const uint32_t *word, long op, long channels, unsigned found[MAX_THREADS])
+{
     unsigned count = 0;
     for (unsigned id = 0; id < MAX_THREADS; id++) {
         if (sleepers[id].word == word && sleepers[id].scope == (op & FUTEX_PRIVATE_FLAG) &&
-            (sleepers[id].channels & channels) != 0)
+            (sleepers[id].channels & channels) != 0 && !sim_has_finished(id))
             found[count++] = id;
     }
+    return count;
+}
+
+unsigned kernel_count_sleepers(const uint32_t *word)
+{
+    unsigned found[MAX_THREADS];
+    return find_sleepers(word, 0, -1, found) + find_sleepers(word, FUTEX_PRIVATE_FLAG, -1, found);
+}
+
+static unsigned wake_thread(unsigned thread, const void *caller)
+{
+    trace(caller, sleepers[thread].word, "wakes T%lu", thread, 0);
+    sleepers[thread].word = NULL;
+    return thread;
+}
+
+unsigned kernel_wake_one(const uint32_t *word, long op, const void *caller)
+{
+    unsigned found[MAX_THREADS];
+    unsigned count = find_sleepers(word, op, -1, found);
+    return count > 0 ? wake_thread(found[sim_choose(count)], caller) : MAX_THREADS;
+}
+
+static long futex_wake(const uint32_t *word, long op, long limit, long channels, const void *caller)
+{
+    unsigned found[MAX_THREADS];
+    unsigned count = find_sleepers(word, op, channels, found);
     counts.futex_wakes++;
     if (count == 0)
         trace(caller, word, "wakes nobody", 0, 0);
     long woken = 0;
     for (; count > 0 && (woken == 0 || woken < limit); woken++) { /* a limit of 0 wakes one, as in Linux */
         unsigned pick = limit - woken < count ? sim_choose(count) : 0;
-        trace(caller, word, "wakes T%lu", found[pick], 0);
-        sleepers[found[pick]].word = NULL;
+        (void)wake_thread(found[pick], caller);
         found[pick] = found[--count];
     }
     return woken;
+}
+
+static long futex_wake_op(uint32_t *word, long op, long limit, uint32_t encoded, const void *caller)
+{
+    uint32_t base = encoded >> 28 == FUTEX_OP_ADD ? atomics_latest32(word, caller) : 0;
+    atomics_replace32(word, base + (encoded >> 12 & 0xfff), caller);
+    return futex_wake(word, op, limit, -1, caller);
+}
+
+static long futex(uint32_t *word, long op, long value, const struct timespec *at, long last,
+                  const void *caller)
+{
+    long command = op & FUTEX_CMD_MASK;
+    if (command == FUTEX_WAIT_BITSET && last != 0)
+        return futex_wait(word, op, (uint32_t)value, at, last, caller);
+    if (command == FUTEX_WAKE_BITSET && last != 0)
+        return futex_wake(word, op, value, last, caller);
+    if (command == FUTEX_WAKE_OP)
+        return futex_wake_op(word, op, value, (uint32_t)last, caller);
+    if (command == FUTEX_LOCK_PI || command == FUTEX_LOCK_PI2 || command == FUTEX_TRYLOCK_PI)
+        return owners_lock(word, op, at, caller);
+    if (command == FUTEX_UNLOCK_PI)
+        return owners_unlock(word, op, caller);
+    sim_fail("futex operation %ld is not simulated", command);
+}
+
+/* There is one eventfd. It orders no memory. */
+static long eventfd(long number, const void *caller)
+{
+    if (number == SYS_eventfd2 || number == SYS_close) {
+        is_eventfd_open = number == SYS_eventfd2;
+        return is_eventfd_open ? EVENTFD : 0;
+    }
+    SIM_CHECK(is_eventfd_open);
+    bool was_readable = is_eventfd_readable;
+    is_eventfd_readable = number == SYS_write;
+    counts.eventfd_writes += is_eventfd_readable;
+    trace(caller, NULL, is_eventfd_readable ? "writes the eventfd" : "reads the eventfd", 0, 0);
+    while (is_eventfd_readable && kernel_wake_one(&is_eventfd_readable, 0, caller) != MAX_THREADS)
+        continue;
+    return is_eventfd_readable || was_readable ? (long)sizeof(uint64_t) : -EAGAIN;
+}
+
+void sim_poll(int fd)
+{
+    threads_step();
+    SIM_CHECK(fd == EVENTFD);
+    while (!is_eventfd_readable)
+        (void)kernel_sleep(&is_eventfd_readable, 0, NULL, -1, CALLER);
 }
 
 long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
@@ -244,15 +330,15 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
         wiped_on_fork[wiped_count++].size = (size_t)b;
         return 0;
     }
-    if (!running || number == SYS_get_robust_list)
+    if (!running || number == SYS_get_robust_list || number == SYS_readlinkat)
         return -ENOSYS;
     if (number == SYS_gettid || number == SYS_getpid)
         return 1 + (number == SYS_gettid ? self : 0);
     threads_step();
-    if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET && f != 0)
-        return futex_wait((const uint32_t *)a, b, (uint32_t)c, (const struct timespec *)d, f, CALLER);
-    if (number == SYS_futex && (b & FUTEX_CMD_MASK) == FUTEX_WAKE_BITSET && f != 0)
-        return futex_wake((const uint32_t *)a, b, c, f, CALLER);
+    if (number == SYS_futex)
+        return futex((uint32_t *)a, b, c, (const struct timespec *)d, f, CALLER);
+    if (number == SYS_eventfd2 || number == SYS_write || number == SYS_read || number == SYS_close)
+        return eventfd(number, CALLER);
     if (number == SYS_sched_yield) {
         counts.yields++;
         now += yield_ns;

@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MAX_SCENARIOS = 256, EXIT_USAGE = 2, HANG_SECONDS = 3600 };
+enum { MAX_SCENARIOS = 512, EXIT_USAGE = 2, HANG_SECONDS = 3600 };
 
 static const char usage[] = "Usage: lull-sim [FLAG]... [SCENARIO-PREFIX]...\n"
                             "  --deeper N      add N to each scenario's exhaustive bound\n"

@@ -115,6 +115,7 @@ void sim_yield(void)
 void sim_exit(void)
 {
     trace(NULL, NULL, "finishes", 0, 0);
+    owners_note_exit(self);
     schedule(FINISHED);
     __builtin_unreachable();
 }
@@ -167,6 +168,14 @@ void sim_settle(void)
 void sim_stall(unsigned thread)
 {
     threads[thread].state = FINISHED;
+}
+
+void sim_kill(unsigned thread)
+{
+    schedule(READY);
+    trace(CALLER, NULL, "kills T%lu", thread, 0);
+    sim_stall(thread);
+    owners_note_exit(thread);
 }
 
 void sim_fork(void)

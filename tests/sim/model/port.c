@@ -139,6 +139,11 @@ int64_t lull_clock_read(lull_clock clock)
     return machine_now();
 }
 
+bool lull_clock_is_faked(void)
+{
+    return false;
+}
+
 int64_t lull_clock_skew(lull_clock clock)
 {
     (void)clock;

@@ -78,3 +78,52 @@ SIM_SCENARIO(every_wait, keeps_its_deadline_when_the_date_changes, 2)
     blocker->release(object);
     blocker_destroy(blocker, object);
 }
+
+static lull_cancel_token *token;
+
+static void wait_until_cancelled(void *object)
+{
+    lull_cancel_token child;
+    SIM_CHECK(lull_cancel_token_init(&child, token, LULL_FOREVER) == 0);
+    SIM_CHECK(blocker->wait(object, lull_until(&child)) == ECANCELED && message == 1);
+    sim_free(token);
+}
+
+SIM_SCENARIO(every_wait, a_cancellation_ends_it_and_the_token_may_be_freed, 2)
+{
+    void *object = make_object();
+    token = sim_alloc(sizeof *token);
+    unsigned waiter = sim_spawn(wait_until_cancelled, object);
+    if (sim_choose(2) == 1)
+        sim_settle();
+    message = 1;
+    lull_cancel(token);
+    sim_join(waiter);
+    blocker->release(object);
+    wait_and_free(object);
+}
+
+static void wait_cancellably_then_again(void *object)
+{
+    int result = blocker->wait(object, lull_until(token));
+    SIM_CHECK(result == 0 || (result == ECANCELED && blocker->wait(object, LULL_FOREVER) == 0));
+    SIM_CHECK(message == 1);
+    blocker_destroy(blocker, object);
+    sim_free(object);
+}
+
+static void cancel(void *unused)
+{
+    (void)unused;
+    lull_cancel(token);
+}
+
+SIM_SCENARIO(every_wait, a_cancellation_races_the_release, 1)
+{
+    void *object = make_object();
+    token = sim_alloc(sizeof *token);
+    sim_spawn(wait_cancellably_then_again, object);
+    sim_settle();
+    sim_spawn(cancel, NULL);
+    release(object);
+}

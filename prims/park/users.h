@@ -1,7 +1,7 @@
 /* A count of the threads that may still touch an object, for which its destroy waits. The word counts in
  * steps of LULL_USER, and LULL_USERS_AWAITED means that a thread may be asleep on it. */
-#ifndef LULL_POSIX_USERS_H
-#define LULL_POSIX_USERS_H
+#ifndef LULL_PARK_USERS_H
+#define LULL_PARK_USERS_H
 
 #include "../../arch/atomic.h"
 #include "../../kernel_if/futex.h"

@@ -1,0 +1,154 @@
+/* A poller keeps a lookout posted at each source. A lookout is delivered once, and is posted again only when
+ * the loop runs out of work, so a busy loop costs the producers nothing.
+ *
+ * `is_rung` is set by whoever is about to ring the doorbell, and cleared after silencing it. Invariant,
+ * between calls: it is set, and the descriptor is readable or soon will be; or no source is ready but for the
+ * timer's, and every lookout is posted or has a waker on the way to ring.
+ *
+ * A waker acknowledges its lookout before it sets `is_rung`, and all changes to that acquire and release. So
+ * if the waker finds it set and does not ring, the loop finds the lookout delivered. `wakers` is users.h's.
+ */
+#include "poller.h"
+
+#include "../../kernel_if/doorbell.h"
+#include "../base/fork.h"
+#include "../containers/memory.h"
+#include "../park/lookout.h"
+#include "../park/users.h"
+#include "sources.h"
+
+typedef struct lull_impl_poller {
+    uint32_t is_rung;
+    uint32_t wakers;
+    uint32_t generation;
+    lull_doorbell doorbell;
+    lull_allocator allocator;
+    size_t count;
+    size_t turn;
+    lull_source *sources;    /* after the lookouts */
+    lull_lookout lookouts[]; /* each has no owner until it is first posted */
+} state;
+
+static const size_t bytes_per_source = sizeof(lull_lookout) + sizeof(lull_source);
+
+static void ring(state *self)
+{
+    if (!lull_arch_swap32(&self->is_rung, true, LULL_ORDER_ACQ_REL))
+        lull_doorbell_ring(&self->doorbell);
+}
+
+static void deliver(lull_watcher *watcher)
+{
+    state *self = lull_lookout_owner(watcher);
+    lull_users_enter(&self->wakers);
+    lull_watch_acknowledge(watcher);
+    ring(self);
+    lull_users_leave(&self->wakers, LULL_FUTEX_PRIVATE);
+}
+
+static void recall(lull_lookout *lookout)
+{
+    if (lookout->owner != NULL)
+        (void)lull_lookout_recall(lookout);
+}
+
+/* Returns false if the source may be ready. */
+static bool keep_posted(state *self, lull_lookout *lookout, const lull_source *source)
+{
+    lull_watch_plan plan;
+    if (!lull_lookout_plan(&plan, source))
+        return false;
+    if (lookout->owner == NULL || lull_watch_is_acknowledged(&lookout->watcher) ||
+        plan.rank != lookout->plan.rank) {
+        recall(lookout);
+        lookout->plan = plan;
+        lull_lookout_post(lookout, deliver, self);
+    }
+    return !lull_lookout_is_promising(lookout);
+}
+
+/* Restores the invariant with `is_rung` clear, or else rings and returns false. */
+static bool go_idle(state *self)
+{
+    lull_doorbell_silence(&self->doorbell);
+    (void)lull_arch_swap32(&self->is_rung, false, LULL_ORDER_ACQ_REL);
+    lull_time due = LULL_FOREVER;
+    for (size_t i = 0; i < self->count; i++) {
+        if (!keep_posted(self, &self->lookouts[i], &self->sources[i])) {
+            ring(self);
+            return false;
+        }
+        due = self->lookouts[i].plan.due < due ? self->lookouts[i].plan.due : due;
+    }
+    lull_doorbell_set_timer(&self->doorbell, due);
+    return true;
+}
+
+static bool has_timed_source(const lull_source *sources, size_t count)
+{
+    while (count > 0 && !sources[count - 1].impl_is_timed)
+        count--;
+    return count > 0;
+}
+
+int lull_poller_init_with(lull_poller *poller, const lull_source *sources, size_t count,
+                          const lull_allocator *allocator)
+{
+    if (!lull_allocator_is_valid(allocator) || count == 0 || count > LULL_MAX_BYTES / bytes_per_source ||
+        !lull_sources_are_valid(sources, count))
+        return EINVAL;
+    size_t size = sizeof(state) + count * bytes_per_source;
+    state *self = lull_allocate(allocator, size);
+    if (self == NULL)
+        return ENOMEM;
+    memset(self, 0, size);
+    int error = lull_doorbell_open(&self->doorbell, has_timed_source(sources, count));
+    if (error != 0) {
+        lull_free(allocator, self, size);
+        return error;
+    }
+    self->generation = lull_fork_generation();
+    self->allocator = *allocator;
+    self->count = count;
+    self->sources = memcpy(&self->lookouts[count], sources, count * sizeof *sources);
+    poller->impl_poller = self;
+    (void)go_idle(self);
+    return 0;
+}
+
+int lull_poller_fd(const lull_poller *poller)
+{
+    return poller->impl_poller != NULL ? poller->impl_poller->doorbell.fd : -1;
+}
+
+static bool find_ready(state *self)
+{
+    return lull_sources_find_ready(self->sources, self->count, &self->turn);
+}
+
+int lull_poller_next(lull_poller *poller, size_t *which)
+{
+    state *self = poller->impl_poller;
+    if (self == NULL || self->generation != lull_fork_generation())
+        return EINVAL;
+    bool found = find_ready(self) || (!go_idle(self) && find_ready(self));
+    if (found && which != NULL)
+        *which = self->turn;
+    self->turn += found;
+    return found ? 0 : EBUSY;
+}
+
+void lull_poller_destroy(lull_poller *poller)
+{
+    state *self = poller->impl_poller;
+    poller->impl_poller = NULL;
+    if (self == NULL)
+        return;
+    if (self->generation == lull_fork_generation()) {
+        for (size_t i = 0; i < self->count; i++)
+            recall(&self->lookouts[i]);
+        lull_users_await_none(&self->wakers, LULL_FUTEX_PRIVATE);
+    }
+    lull_doorbell_close(&self->doorbell);
+    lull_free(&self->allocator, self, sizeof *self + self->count * bytes_per_source);
+}

@@ -1,0 +1,197 @@
+/* The priority-inheriting mutex and its condition variable, and the objects whose users may be killed. */
+#include "../sim.h"
+
+#include <lull.h>
+
+static lull_pi_mutex *mutex;
+static lull_pi_cond cond;
+static int guarded;
+
+static void count_and_free_if_last(void *is_timed)
+{
+    if (is_timed == NULL || lull_pi_mutex_lock_timed(mutex, sim_deadline()) != 0)
+        lull_pi_mutex_lock(mutex);
+    bool is_last = ++guarded == 3;
+    lull_pi_mutex_unlock(mutex);
+    if (is_last)
+        sim_free(mutex);
+}
+
+SIM_SCENARIO(owned, the_mutex_excludes_and_may_be_freed, 2)
+{
+    mutex = sim_alloc(sizeof *mutex);
+    sim_spawn(count_and_free_if_last, NULL);
+    sim_spawn(count_and_free_if_last, &cond);
+    count_and_free_if_last(NULL);
+}
+
+static lull_cancel_token token;
+
+static void take_one(void *cancellable)
+{
+    lull_pi_mutex_lock(mutex);
+    int result = 0;
+    while (guarded == 0 && result == 0)
+        result = lull_pi_cond_wait_timed(&cond, mutex, lull_until(cancellable));
+    guarded -= result == 0;
+    lull_pi_mutex_unlock(mutex);
+}
+
+static void give_one(void)
+{
+    lull_pi_mutex_lock(mutex);
+    guarded++;
+    lull_pi_mutex_unlock(mutex);
+    lull_pi_cond_signal(&cond);
+}
+
+SIM_SCENARIO(owned, each_signal_reaches_a_waiter, 2)
+{
+    mutex = sim_alloc(sizeof *mutex);
+    sim_spawn(take_one, NULL);
+    sim_spawn(take_one, NULL);
+    give_one();
+    give_one();
+}
+
+static void cancel(void *unused)
+{
+    (void)unused;
+    lull_cancel(&token);
+}
+
+SIM_SCENARIO(owned, a_cancelled_waiter_uses_up_no_signal, 2)
+{
+    mutex = sim_alloc(sizeof *mutex);
+    unsigned cancelled = sim_spawn(take_one, &token);
+    unsigned other = sim_spawn(take_one, NULL);
+    sim_settle();
+    sim_spawn(cancel, NULL);
+    give_one();
+    sim_join(cancelled);
+    sim_settle();
+    SIM_CHECK(guarded == 0);
+    if (!sim_has_finished(other))
+        give_one();
+}
+
+static lull_ipc_mutex shared;
+static uint32_t is_torn;
+static uint32_t inside;
+
+/* The data are atomics, because a killed thread's last writes are ordered by nothing but its death. */
+static void update(void *unused)
+{
+    (void)unused;
+    int result = lull_ipc_mutex_lock(&shared);
+    SIM_CHECK(result == 0 || result == EOWNERDEAD);
+    SIM_CHECK(lull_arch_swap32(&is_torn, true, LULL_ORDER_RELAXED) == 0 || result == EOWNERDEAD);
+    uint32_t number = lull_arch_add32(&inside, 1, LULL_ORDER_RELAXED);
+    SIM_CHECK(lull_arch_add32(&inside, 0, LULL_ORDER_RELAXED) == number + 1);
+    (void)lull_arch_swap32(&is_torn, false, LULL_ORDER_RELAXED);
+    SIM_CHECK(lull_ipc_mutex_unlock(&shared) == 0);
+}
+
+SIM_SCENARIO(owned, a_mutex_outlives_an_owner_that_is_killed_anywhere, 2)
+{
+    SIM_CHECK(lull_ipc_mutex_init(&shared) == 0);
+    unsigned victim = sim_spawn(update, NULL);
+    sim_spawn(update, NULL);
+    sim_kill(victim);
+    update(NULL);
+}
+
+static lull_event never;
+
+static void lock_for_good(void *unused)
+{
+    (void)unused;
+    SIM_CHECK(lull_ipc_mutex_lock(&shared) == 0);
+    (void)lull_arch_swap32(&is_torn, true, LULL_ORDER_RELAXED);
+    lull_event_wait(&never);
+}
+
+SIM_SCENARIO(owned, newcomers_race_a_dead_owners_heir, 2)
+{
+    SIM_CHECK(lull_ipc_mutex_init(&shared) == 0);
+    unsigned victim = sim_spawn(lock_for_good, NULL);
+    sim_settle();
+    sim_spawn(update, NULL);
+    if (sim_choose(2) == 1)
+        sim_settle();
+    sim_kill(victim);
+    sim_spawn(update, NULL);
+    update(NULL);
+}
+
+static lull_ipc_flag flag;
+static lull_ipc_semaphore semaphore;
+
+static void await_both(void *unused)
+{
+    (void)unused;
+    lull_ipc_flag_wait_until(&flag, true);
+    lull_ipc_semaphore_acquire(&semaphore);
+}
+
+static void release_both(void *unused)
+{
+    (void)unused;
+    lull_ipc_flag_set(&flag, true);
+    SIM_CHECK(lull_ipc_semaphore_release(&semaphore) == 0);
+}
+
+SIM_SCENARIO(owned, a_killed_waker_or_waiter_strands_no_sleeper, 2)
+{
+    SIM_CHECK(lull_ipc_flag_init(&flag) == 0 && lull_ipc_semaphore_init(&semaphore, 0) == 0);
+    unsigned survivor = sim_spawn(await_both, NULL);
+    unsigned waiter = sim_spawn(await_both, NULL);
+    unsigned waker = sim_spawn(release_both, NULL);
+    if (sim_choose(2) == 1) {
+        sim_kill(waker);
+    } else {
+        sim_join(waker);
+    }
+    sim_kill(waiter);
+    sim_settle();
+    SIM_CHECK(sim_has_finished(survivor) || lull_ipc_semaphore_get(&semaphore) == 0);
+    release_both(NULL);
+}
+
+static lull_channel ends[3];
+
+static void send_one(void *channel)
+{
+    SIM_CHECK(lull_channel_push(channel, &(uint64_t){1}) == 0);
+}
+
+static void receive_one(void *unused)
+{
+    (void)unused;
+    uint64_t item = 0;
+    int result = lull_channel_pop(&ends[0], &item);
+    SIM_CHECK(result == EPIPE || (result == 0 && item == 1));
+}
+
+SIM_SCENARIO(owned, a_channel_wakes_its_receiver_after_the_sender_is_killed, 2)
+{
+    size_t size = lull_ipc_channel_size(2, sizeof(uint64_t));
+    void *region = sim_alloc(size + LULL_IPC_CHANNEL_ALIGNMENT);
+    region = (char *)region + -(uintptr_t)region % LULL_IPC_CHANNEL_ALIGNMENT;
+    SIM_CHECK(lull_ipc_channel_init(region, size, 2, sizeof(uint64_t)) == 0);
+    for (int i = 0; i < 2; i++)
+        SIM_CHECK(lull_ipc_channel_attach_with(&ends[i], region, size, sizeof(uint64_t), &sim_allocator) ==
+                  0);
+    sim_spawn(receive_one, NULL);
+    sim_settle();
+    unsigned sender = sim_spawn(send_one, &ends[1]);
+    sim_kill(sender);
+    sim_join(sender);
+    if (sim_choose(2) == 1) {
+        lull_channel_close(&ends[0]);
+    } else {
+        SIM_CHECK(lull_ipc_channel_attach_with(&ends[2], region, size, sizeof(uint64_t), &sim_allocator) ==
+                  0);
+        send_one(&ends[2]);
+    }
+}
