@@ -26,10 +26,11 @@ LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/lib/%.o)
 SHARED_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/shared/%.o)
 LIBRARIES := $(addprefix $(BUILD)/,liblull.a liblull.so liblull-pthread.a liblull-pthread.so liblull-pthread-all.so liblull-bare.a)
 PC_TEMPLATES := prims/lull.pc.in $(wildcard prims/posix/*.pc.in) kernel_if/bare/lull-bare.pc.in
-ENTRY_HEADERS := prims/lull.h prims/lull_posix.h kernel_if/bare/lull_bare.h
+ENTRY_HEADERS := prims/lull.h prims/lull.hpp prims/lull_posix.h kernel_if/bare/lull_bare.h
 # What the public headers reach, and every port.
-HEADERS = $(sort $(filter %.h,$(patsubst $(CURDIR)/%,%,$(abspath $(shell $(CC) -MM $(ENTRY_HEADERS))))) \
+HEADERS = $(sort $(filter %.h,$(patsubst $(CURDIR)/%,%,$(abspath $(shell $(CC) -MM $(filter %.h,$(ENTRY_HEADERS)))))) \
 	$(wildcard arch/*/atomic.h arch/*/thread.h) arch/aarch64/llsc.h arch/aarch64/lse.h)
+CXX_HEADERS := prims/lull.hpp $(wildcard prims/cpp/*.hpp)
 
 .PHONY: all install uninstall dist clean help
 .DELETE_ON_ERROR:
@@ -100,7 +101,7 @@ fill_in = sed 's|@PREFIX@|$(subst $() ,\\ ,$(PREFIX))|; s|@VERSION@|$(VERSION)|'
 install: all ## install under PREFIX (default /usr/local), staged in DESTDIR if set
 	@case "$(PREFIX)" in /*) ;; *) echo "PREFIX must be an absolute path, not '$(PREFIX)'" >&2; exit 2;; esac
 	@install -d "$(staged_lib)/pkgconfig" "$(staged_cmake)" || { echo "Use sudo, or PREFIX=$$HOME/.local" >&2; exit 2; }
-	@for header in $(HEADERS); do install -Dm644 $$header "$(staged_include)/lull/$$header" || exit; done
+	@for header in $(HEADERS) $(CXX_HEADERS); do install -Dm644 $$header "$(staged_include)/lull/$$header" || exit; done
 	@for header in $(ENTRY_HEADERS); do \
 		$(call install_text,echo "#include \"lull/$$header\"",$(staged_include)/$${header##*/}) || exit; done
 	@install -m644 $(filter %.a,$(LIBRARIES)) prims/posix/liblull-pthread.exports "$(staged_lib)"

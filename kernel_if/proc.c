@@ -64,5 +64,6 @@ uint64_t lull_proc_birth(uint32_t thread)
 
 uint64_t lull_proc_view(void)
 {
-    return number_in_link("/proc/self/ns/pid", '[') << 32 | number_in_link("/proc/self/ns/time", '[');
+    return number_in_link("/proc/thread-self/ns/pid", '[') << 32 |
+           number_in_link("/proc/thread-self/ns/time", '[');
 }

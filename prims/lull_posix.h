@@ -13,7 +13,7 @@
  * Returns 0; ETIMEDOUT, having used up no signal; EPERM if the mutex refuses the unlock; or a robust mutex's
  * EOWNERDEAD or ENOTRECOVERABLE. Orders memory as the mutex does. It is a cancellation point: a cancelled
  * waiter holds the mutex when its handlers run, and passes on any signal that it had received, perhaps to a
- * later waiter. */
+ * later waiter. With a deadline from lull_until it is a cancellation point only on entry. */
 LULL_INLINE int lull_cond_wait_pthread_timed(lull_cond *cond, pthread_mutex_t *mutex, lull_time deadline)
 {
     pthread_testcancel();

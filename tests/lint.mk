@@ -1,7 +1,7 @@
 # Formatting, static analysis and strict compilation.
 
 CODE_FOLDERS := arch kernel_if prims perf tests docs
-FORMATTED = $(shell find $(CODE_FOLDERS) -name '*.[ch]' -o -name '*.cc')
+FORMATTED = $(shell find $(CODE_FOLDERS) -name '*.[ch]' -o -name '*.cc' -o -name '*.hpp')
 TIDIED = $(filter %.c %.cc,$(FORMATTED))
 
 .PHONY: lint format strict tidy

@@ -2,7 +2,7 @@
 
 TEST_PACKAGES := gcc libc6-dev binutils libcriterion-dev pkg-config strace python3
 ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PEER_PACKAGES) $(PROGRAM_PACKAGES) $(DOC_PACKAGES) $(REPORT_PACKAGES) git cmake clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
-	libjemalloc2 libtcmalloc-minimal4 lld faketime valgrind libseccomp-dev musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+	libuv1-dev libjemalloc2 libtcmalloc-minimal4 lld faketime valgrind libseccomp-dev musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
 TEST_FLAGS := -Iprims -Ikernel_if/bare -pthread
 TEST_SOURCES := $(wildcard tests/common/*.c tests/scenarios/*.c) $(filter-out %/plain.c,$(wildcard tests/runner/*.c))
@@ -77,7 +77,7 @@ $(VARIANTS:%=test-%): test-%: all-packages
 test-tools: all-packages perf-build ## check installing, unusual hosts, users' sanitizers, the watchdog and the harness
 	@$(SUBMAKE) all $(BUILD)/lull-test-plain
 	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in drop-in-all real-programs plugin perf-report documented)
-	$(call check,unwinding compiler-flags sandboxes fake-clock deepbind)
+	$(call check,unwinding compiler-flags sandboxes fake-clock deepbind cpp event-loops server)
 
 .PHONY: test-cpython
 test-cpython: ## run CPython's threading, queue and multiprocessing tests under both preloads, in about five minutes

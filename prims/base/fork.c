@@ -86,3 +86,9 @@ void lull_fork_wipe_slowly(void *pages, size_t size, uint32_t *state)
         }
     }
 }
+
+bool lull_fork_wipe_is_under_way(const uint32_t *state)
+{
+    uint32_t seen = lull_arch_load32(state, LULL_ORDER_RELAXED);
+    return (seen & WIPING) != 0 && seen == lull_fork_generation() * STEP + WIPING;
+}

@@ -30,4 +30,8 @@ static inline void lull_fork_wipe_if_inherited(void *pages, size_t size, uint32_
         lull_fork_wipe_slowly(pages, size, state);
 }
 
+/* Whether lull_fork_wipe_if_inherited would wait for another call, which a signal handler may have
+ * interrupted. */
+bool lull_fork_wipe_is_under_way(const uint32_t *state);
+
 #endif

@@ -292,6 +292,9 @@ static int finish(state *self, lull_channel_side side, const char *call)
         return EINVAL;
     if (!self->ends[side].has_begun)
         lull_report_fatal(call, "none has begun");
+    int result = await_slots(&self->ends[side], side, 1, NULL); /* a later look may have lost the slot */
+    if (result != 0)
+        return result == EBUSY ? EPROTO : result;
     if (side == SENDER)
         silence_echo(self->ends[side].ring);
     return advance(&self->ends[side], side, 1);

@@ -1,6 +1,7 @@
 /** @file
  * The channel: a bounded queue from one thread, the sender, to one other, the receiver. A call that need not
- * wait is wait-free, and makes a system call only to wake the other side.
+ * wait is wait-free, and makes a system call only to wake the other side. Waking a select or a poller takes a
+ * few more steps, and never blocks either.
  *
  * Only one thread at a time may send, and one receive. To hand a side over, order the two threads' calls by
  * other means, such as a mutex. Any thread may close the channel or ask for its length. It allocates only at

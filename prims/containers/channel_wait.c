@@ -9,12 +9,33 @@ enum {
     STEP = LULL_CHANNEL_STEP
 };
 
+void lull_channel_wake(const uint32_t *word, uint32_t old, lull_futex_scope scope)
+{
+    if (old & SLEEPER)
+        lull_futex_wake(word, LULL_FUTEX_ALL, scope);
+    if (old & OBSERVED)
+        lull_watch_notify_post(lull_watch_post_of(word));
+}
+
+/* A peer in another process may have died between clearing SLEEPER and its wake call. */
+static void mark_closed(uint32_t *word, lull_futex_scope scope)
+{
+    uint32_t value;
+    do
+        value = lull_arch_load32(word, LULL_ORDER_RELAXED);
+    while (lull_arch_cas32(word, value, (value | CLOSED) & ~(uint32_t)LULL_CHANNEL_AWAITED,
+                           LULL_ORDER_SEQ_CST) != value);
+    lull_channel_wake(word, scope == LULL_FUTEX_SHARED ? SLEEPER : value, scope);
+}
+
 static uint32_t *word_to_sleep_on(const lull_channel_end *end, lull_channel_side side, uint32_t *value)
 {
     if (side == LULL_CHANNEL_SENDER) {
         *value = lull_arch_load32(&end->ring->head, LULL_ORDER_ACQUIRE);
         if ((*value & CLOSED) == 0)
             return &end->ring->head;
+        if (end->scope == LULL_FUTEX_SHARED) /* the closer may have died halfway */
+            mark_closed(&end->ring->tail, end->scope);
     }
     *value = lull_arch_load32(&end->ring->tail, LULL_ORDER_ACQUIRE);
     return &end->ring->tail;
@@ -51,25 +72,6 @@ int lull_channel_wait(lull_channel_end *end, lull_channel_side side, lull_time d
     return result;
 }
 
-void lull_channel_wake(const uint32_t *word, uint32_t old, lull_futex_scope scope)
-{
-    if (old & SLEEPER)
-        lull_futex_wake(word, LULL_FUTEX_ALL, scope);
-    if (old & OBSERVED)
-        lull_watch_notify_post(lull_watch_post_of(word));
-}
-
-/* A peer in another process may have died between clearing SLEEPER and its wake call. */
-static void mark_closed(uint32_t *word, lull_futex_scope scope)
-{
-    uint32_t value;
-    do
-        value = lull_arch_load32(word, LULL_ORDER_RELAXED);
-    while (lull_arch_cas32(word, value, (value | CLOSED) & ~(uint32_t)LULL_CHANNEL_AWAITED,
-                           LULL_ORDER_SEQ_CST) != value);
-    lull_channel_wake(word, scope == LULL_FUTEX_SHARED ? SLEEPER : value, scope);
-}
-
 void lull_channel_close(lull_channel *channel)
 {
     if (channel->impl_channel == NULL)
@@ -80,18 +82,23 @@ void lull_channel_close(lull_channel *channel)
     mark_closed(&ring->tail, scope);
 }
 
-static bool is_unobserved(void *plan)
-{
-    return (lull_arch_load32(((lull_watch_plan *)plan)->object, LULL_ORDER_SEQ_CST) & OBSERVED) == 0;
-}
-
 /* lull_channel_look for any thread: it leaves the end's own state alone. */
 static bool would_wait(const lull_channel_end *end, lull_channel_side side)
 {
-    uint32_t head = lull_arch_load32(&end->ring->head, LULL_ORDER_ACQUIRE);
-    uint32_t tail = lull_arch_load32(&end->ring->tail, LULL_ORDER_ACQUIRE);
+    uint32_t head = lull_arch_load32(&end->ring->head, LULL_ORDER_SEQ_CST);
+    uint32_t tail = lull_arch_load32(&end->ring->tail, LULL_ORDER_SEQ_CST);
     return (tail & CLOSED) == 0 && lull_channel_distance(head / STEP, tail / STEP, end->capacity) ==
                                        (side == LULL_CHANNEL_SENDER ? end->capacity : 0);
+}
+
+/* The rank is the marked word's address plus the side. The mark alone would not do: while an observer is
+ * about to make it, the position can go all the way round. */
+static bool has_news(void *context)
+{
+    const lull_watch_plan *plan = context;
+    lull_channel_side side = (lull_channel_side)(plan->rank % sizeof(uint32_t));
+    return (lull_arch_load32((const uint32_t *)(plan->rank - side), LULL_ORDER_SEQ_CST) & OBSERVED) == 0 ||
+           !would_wait(plan->object, side);
 }
 
 static bool is_ready(const lull_source *source, lull_watch_plan *plan)
@@ -104,7 +111,8 @@ static bool is_ready(const lull_source *source, lull_watch_plan *plan)
         if (!would_wait(end, side))
             return true;
         *plan = (lull_watch_plan){
-            word, lull_watch_post_of(word), is_unobserved, (uintptr_t)word, false, LULL_FOREVER};
+            source->impl_object, lull_watch_post_of(word), has_news, (uintptr_t)word + side, false,
+            LULL_FOREVER};
         if (lull_arch_cas32(word, value, value | OBSERVED, LULL_ORDER_SEQ_CST) == value)
             return false;
     }

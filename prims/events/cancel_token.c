@@ -85,9 +85,7 @@ static bool has_ended(const lull_source *source, lull_watch_plan *plan)
 
 lull_source lull_cancel_token_source(lull_cancel_token *token)
 {
-    return (lull_source){.impl_is_ready = has_ended,
-                         .impl_object = token,
-                         .impl_is_timed = token != NULL && lull_token_time(token) != LULL_FOREVER};
+    return (lull_source){.impl_is_ready = has_ended, .impl_object = token};
 }
 
 static void nudge(lull_watcher *watcher)

@@ -1,17 +1,18 @@
 /** @file
  * Cancellation tokens: a way to tell threads to stop waiting.
  *
- * lull_until(&token) is a deadline that every `_timed` call takes. The wait then also ends, with ECANCELED,
- * when the token is cancelled, and leaves everything as a timeout would. So a call that need not wait still
- * succeeds, and a condition variable's wait still takes its mutex again. */
+ * lull_until(&token) is a deadline that every `_timed` call takes, except the lock calls of lull_pi_mutex and
+ * lull_ipc_mutex. The wait then also ends, with ECANCELED, when the token is cancelled, and leaves everything
+ * as a timeout would. So a call that need not wait still succeeds, and a condition variable's wait still
+ * takes its mutex again. */
 #ifndef LULL_EVENTS_CANCEL_TOKEN_H
 #define LULL_EVENTS_CANCEL_TOKEN_H
 
 #include "../select/source.h"
 
 /** Zero bytes are a token with no parent and no deadline. It needs no destroy, and must outlive its children
- * and the waits that were given it. A thread that has seen a cancellation may free the token while
- * lull_cancel is still running. */
+ * and the waits that were given it. A thread that has seen the effect of a lull_cancel may free the token
+ * while that one call is still running. */
 typedef struct lull_cancel_token {
     uint32_t impl_state;
     struct lull_cancel_token *impl_parent;

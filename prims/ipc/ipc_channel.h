@@ -2,7 +2,8 @@
  * A channel in memory that processes share, at any address in each.
  *
  * One process lays it out with lull_ipc_channel_init. The sender and the receiver then each attach a
- * lull_channel to it, and use the calls of that; lull_channel_destroy detaches.
+ * lull_channel to it, and use the calls of that; lull_channel_destroy detaches. A process may unmap the
+ * region once all its own calls have returned.
  *
  * A sender that is killed has sent all of an item or none of it, and a receiver that is killed has taken it
  * or left it. Another may attach and carry on. The survivor is not told, so its waits should have deadlines.

@@ -3,7 +3,10 @@
  *
  * If the owner is killed or exits, the next lock call returns EOWNERDEAD and **holds the mutex**. That caller
  * repairs what the mutex guards, and unlocks as usual. It inherits priority as lull_pi_mutex does, and like
- * that one its lock calls do not take lull_until. */
+ * that one its lock calls do not take lull_until.
+ *
+ * The mutex knows its owner by thread id. So all its users must be in the same PID and time namespaces, and
+ * no process may call exec while one of its threads holds it. docs/processes.md has the details. */
 #ifndef LULL_IPC_IPC_MUTEX_H
 #define LULL_IPC_IPC_MUTEX_H
 
@@ -21,8 +24,8 @@ typedef struct lull_ipc_mutex {
  * Never blocks. Releases to lull_ipc_mutex_attach. */
 LULL_API int lull_ipc_mutex_init(lull_ipc_mutex *mutex);
 
-/** lull_ipc_flag_attach for a mutex. It also returns EXDEV if the mutex was made in another PID or time
- * namespace, where threads go by other names. */
+/** lull_ipc_flag_attach for a mutex. It also returns EXDEV if /proc shows that the mutex was made in another
+ * PID or time namespace. */
 LULL_API int lull_ipc_mutex_attach(const lull_ipc_mutex *mutex, size_t size);
 
 /** Blocks until it has the mutex, or until `deadline`. Returns 0 or EOWNERDEAD with the mutex. Otherwise

@@ -2,8 +2,13 @@
  * lock until its unlock. So a thread that gets the lock with a stamp already on it knows that the last owner
  * died.
  *
- * A stamp is the owner's thread id and, in shared memory, a few bits of its birth. Those tell a dead owner
- * from a stranger that now has its id. When the kernel hands the lock over, the stamp follows a moment later.
+ * A stamp is the owner's thread id above a few bits of its `era`, which are 0 if that is not known. When the
+ * kernel hands the lock over, the stamp follows a moment later.
+ *
+ * - In shared memory the era is the owner's birth, which tells a dead owner from a stranger that now has its
+ * id.
+ * - Otherwise it is the fork generation. A lock that a child inherits passes to its first thread, which is
+ * the one that forked.
  *
  * If an owner dies, the kernel hands the lock to a thread that is asleep on it. With none, the next thread to
  * find the owner gone buries it: it takes the id out of both halves, and sets OWNER_DIED as the kernel would
@@ -18,7 +23,7 @@
 #include "../base/thread_local.h"
 #include "../park/spinner.h"
 
-enum { HALF_BITS = 32, BIRTH_BITS = 10, BIRTH_MASK = (1 << BIRTH_BITS) - 1, NOBODYS_STAMP = 1 };
+enum { HALF_BITS = 32, ERA_BITS = 10, ERA_MASK = (1 << ERA_BITS) - 1, NOBODYS_STAMP = 1 };
 /* A spinning thread lends the owner no priority, and may be keeping it from the CPU. */
 enum { MAX_SPIN_NS = 20000 };
 /* A refusal for a live owner comes from a race with a burial, unless it persists. */
@@ -27,7 +32,6 @@ enum { MAX_REFUSALS = 100 };
 static LULL_IMPL_THREAD_LOCAL struct {
     uint64_t words[2]; /* by scope: the word while this thread owns it, or 0 if not yet known */
     uint32_t generation;
-    uint32_t id_before_fork;
 } self;
 
 static uint32_t owner_of(uint64_t word)
@@ -40,23 +44,24 @@ static uint64_t with_stamp(uint64_t word, uint64_t stamp)
     return stamp << HALF_BITS | (uint32_t)word;
 }
 
-/* 0 if it is not known. */
-static uint32_t birth_bits_of(uint32_t thread)
+static uint32_t era_of(uint32_t thread, lull_futex_scope scope)
 {
-    uint64_t birth = lull_proc_birth(thread);
-    return birth != 0 ? (uint32_t)(1 + birth % BIRTH_MASK) : 0;
+    uint64_t era = scope == LULL_FUTEX_SHARED ? lull_proc_birth(thread) : lull_fork_generation();
+    return era != 0 ? (uint32_t)(1 + era % ERA_MASK) : 0;
+}
+
+static uint64_t word_for(uint32_t thread, lull_futex_scope scope)
+{
+    return with_stamp(thread, thread << ERA_BITS | era_of(thread, scope));
 }
 
 __attribute__((noinline)) static uint64_t learn_own_word(lull_futex_scope scope)
 {
     if (self.generation != lull_fork_generation()) {
-        self.id_before_fork = owner_of(self.words[LULL_FUTEX_PRIVATE]);
         self.words[LULL_FUTEX_PRIVATE] = self.words[LULL_FUTEX_SHARED] = 0;
         self.generation = lull_fork_generation();
     }
-    uint32_t id = lull_thread_id();
-    return self.words[scope] =
-               with_stamp(id, id << BIRTH_BITS | (scope == LULL_FUTEX_SHARED ? birth_bits_of(id) : 0));
+    return self.words[scope] = word_for(lull_thread_id(), scope);
 }
 
 static uint64_t own_word(lull_futex_scope scope)
@@ -66,20 +71,21 @@ static uint64_t own_word(lull_futex_scope scope)
                : learn_own_word(scope);
 }
 
-/* The kernel is asked through a word of the caller's own. Unlike a signal, that is not fooled by a zombie. */
+/* The kernel is asked through a word of the caller's own. Unlike a signal, that is not fooled by a zombie. In
+ * the shared scope, EPERM means that a kernel thread now has the id. */
 static bool has_exited(uint32_t thread)
 {
-    int result = lull_futex_lock_pi_try(&thread, LULL_FUTEX_PRIVATE);
+    int result = lull_futex_lock_pi_try(&thread, LULL_FUTEX_SHARED);
     return result == ESRCH || result == EPERM;
 }
 
-static bool names_a_stranger(uint64_t word)
+static bool is_from_another_era(uint64_t word, lull_futex_scope scope)
 {
     uint32_t stamp = (uint32_t)(word >> HALF_BITS);
-    if (stamp >> BIRTH_BITS != owner_of(word) || (stamp & BIRTH_MASK) == 0)
+    if (owner_of(word) == 0 || stamp >> ERA_BITS != owner_of(word) || (stamp & ERA_MASK) == 0)
         return false;
-    uint32_t birth = birth_bits_of(owner_of(word));
-    return birth != 0 && birth != (stamp & BIRTH_MASK);
+    uint32_t era = era_of(owner_of(word), scope);
+    return era != 0 && era != (stamp & ERA_MASK);
 }
 
 static void bury(uint64_t *word, uint64_t seen)
@@ -87,6 +93,19 @@ static void bury(uint64_t *word, uint64_t seen)
     uint64_t flags = (seen & ~(uint64_t)LULL_FUTEX_OWNER_MASK) | LULL_FUTEX_OWNER_DIED;
     (void)lull_arch_cas64(word, seen, with_stamp(flags, seen >> HALF_BITS != 0 ? NOBODYS_STAMP : 0),
                           LULL_ORDER_RELAXED);
+}
+
+/* Returns the word, once the owner that it names is the thread that now has that id. */
+static uint64_t bring_up_to_date(uint64_t *word, lull_futex_scope scope)
+{
+    uint64_t seen;
+    while (is_from_another_era(seen = lull_arch_load64(word, LULL_ORDER_RELAXED), scope)) {
+        if (scope == LULL_FUTEX_SHARED)
+            bury(word, seen);
+        else
+            (void)lull_arch_cas64(word, seen, word_for(lull_first_thread_id(), scope), LULL_ORDER_RELAXED);
+    }
+    return seen;
 }
 
 /* For the owner. Returns the word as it was. */
@@ -106,11 +125,7 @@ static bool take_if_free(uint64_t *word, uint64_t own)
 static int lock_in_kernel(uint64_t *word, uint64_t own, const lull_time *deadline, lull_futex_scope scope)
 {
     for (int refusals = 0;;) {
-        uint64_t seen = lull_arch_load64(word, LULL_ORDER_RELAXED);
-        if (names_a_stranger(seen)) {
-            bury(word, seen);
-            continue;
-        }
+        uint64_t seen = bring_up_to_date(word, scope);
         int result = deadline != NULL
                          ? lull_futex_lock_pi((uint32_t *)word, lull_deadline_at(*deadline), scope)
                          : lull_futex_lock_pi_try((uint32_t *)word, scope);
@@ -160,12 +175,8 @@ int lull_owned_lock(uint64_t *word, const lull_time *deadline, lull_futex_scope 
 __attribute__((noinline)) static int unlock_slowly(uint64_t *word, uint64_t own, uint64_t seen,
                                                    lull_futex_scope scope)
 {
-    /* A fork child's thread may unlock what it held in the parent. The waiters stayed there. */
-    if (scope == LULL_FUTEX_PRIVATE && owner_of(seen) != 0 && owner_of(seen) == self.id_before_fork &&
-        owner_of(seen) != owner_of(own)) {
-        lull_arch_store64(word, 0, LULL_ORDER_RELEASE);
-        return 0;
-    }
+    if (scope == LULL_FUTEX_PRIVATE)
+        seen = bring_up_to_date(word, scope);
     if (owner_of(seen) != owner_of(own))
         return EPERM;
     (void)change_stamp(word, 0, LULL_ORDER_RELEASE);

@@ -5,8 +5,9 @@
  * So a thread of middle priority cannot hold up an urgent one by keeping the owner from its CPU. Sleepers get
  * the mutex in order of priority, so an urgent thread may starve the others.
  *
- * It is not recursive, it is private to one process, and only its owner may unlock it. The kernel's wait
- * cannot be cancelled, so the lock calls do not take lull_until; the condition variable's wait does. */
+ * It is not recursive, it is private to one process, and only its owner may unlock it. In a fork child, the
+ * thread that forked is the owner. The kernel's wait cannot be cancelled, so the lock calls do not take
+ * lull_until; the condition variable's wait does. */
 #ifndef LULL_LOCKS_PI_MUTEX_H
 #define LULL_LOCKS_PI_MUTEX_H
 
@@ -24,7 +25,8 @@ typedef struct lull_pi_cond {
 } lull_pi_cond;
 
 /** Blocks until it has the mutex. Aborts if it never could: the owner is the caller, or waits for the caller
- * through such mutexes, or has exited. Acquires from the last lull_pi_mutex_unlock. */
+ * through such mutexes, or has exited and no other thread has its id. Acquires from the last
+ * lull_pi_mutex_unlock. */
 LULL_API void lull_pi_mutex_lock(lull_pi_mutex *mutex) LULL_IMPL_ACQUIRES(mutex);
 
 /** lull_pi_mutex_lock that returns 0; ETIMEDOUT at `deadline`; EDEADLK instead of aborting for a deadlock; or

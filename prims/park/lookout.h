@@ -3,7 +3,7 @@
  * A source's `impl_is_ready` runs on the waiting thread, acquires, and may run a user's code. If it is given
  * a plan and returns false, it has filled the plan in, and has marked the object so that its next change
  * notifies the plan's address. `impl_object` is null for an object that cannot be watched. `impl_is_timed`
- * says that a plan may have a `due`. */
+ * says that a later plan may have a `due` even if the first has none. */
 #ifndef LULL_PARK_LOOKOUT_H
 #define LULL_PARK_LOOKOUT_H
 

@@ -25,6 +25,8 @@ int lull_deadline_error(lull_deadline deadline)
 
 lull_deadline lull_deadline_no_later(lull_deadline deadline, lull_time time, lull_cancel_token *scratch)
 {
+    if (time >> LULL_UNTIL_ADDRESS_BITS == LULL_UNTIL_PREFIX) /* a due time is never a token */
+        time = lull_deadline_of_token(NULL).at - 1;
     if (time >= lull_deadline_time(deadline))
         return deadline;
     *scratch =

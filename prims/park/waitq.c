@@ -44,6 +44,8 @@ lull_waitq *lull_waitq_lock(lull_waitq_key key)
 
 lull_waitq *lull_waitq_lock_or_leave_errand(lull_waitq_key key)
 {
+    if (lull_fork_wipe_is_under_way(&lull_impl_queues_state)) /* so nobody is waiting yet */
+        return NULL;
     empty_table_in_fork_children();
     lull_waitq *queue = &lull_impl_queues[lull_impl_table_index(key)];
     while (!lull_word_lock_try(&queue->lock)) {

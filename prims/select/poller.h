@@ -4,7 +4,7 @@
  * When the descriptor is readable, call lull_poller_next until it returns EBUSY, and act on each source that
  * it names with the object's `_try` call. Until that EBUSY the descriptor stays readable, and the threads
  * that feed the objects make no system call for the poller. It may now and then be readable with nothing
- * ready.
+ * ready. Mute a source that stays ready, such as a closed queue, or that EBUSY never comes.
  *
  * One thread at a time may use a poller. A fork child may only destroy the one that it inherits. */
 #ifndef LULL_SELECT_POLLER_H
@@ -38,6 +38,11 @@ LULL_API int lull_poller_fd(const lull_poller *poller);
  * turns. Returns EBUSY if there is none, or EINVAL if the poller is zeroed, destroyed or inherited through a
  * fork. Blocks only briefly. Acquires from the call that made the source ready. */
 LULL_API int lull_poller_next(lull_poller *poller, size_t *which);
+
+/** Makes the poller ignore the source with this index, or heed it again. A muted source's object may be
+ * destroyed, if the source then stays muted. Returns 0, or EINVAL for a bad index or as lull_poller_next
+ * does. Blocks only briefly, and orders no memory. */
+LULL_API int lull_poller_mute(lull_poller *poller, size_t index, bool is_muted);
 
 /** Closes the descriptor, which the event loop should have stopped polling, and frees the poller. The objects
  * may still be in use. Blocks only briefly, until their wakers have left, and never fails. */

@@ -13,12 +13,13 @@ static inline bool lull_sources_are_valid(const lull_source *sources, size_t cou
     return true;
 }
 
-/* Looks at each in turn from `*index` on, going round. Leaves `*index` at the first that is ready. */
+/* Looks at each in turn from `*index` on, going round, and skips those with no object. Leaves `*index` at the
+ * first that is ready. */
 static inline bool lull_sources_find_ready(const lull_source *sources, size_t count, size_t *index)
 {
     for (size_t looks = 0; looks < count; looks++, ++*index) {
         *index = *index < count ? *index : 0;
-        if (sources[*index].impl_is_ready(&sources[*index], NULL))
+        if (sources[*index].impl_object != NULL && sources[*index].impl_is_ready(&sources[*index], NULL))
             return true;
     }
     return false;

@@ -8,14 +8,14 @@ SIM_COMPILE = gcc $(BASE_FLAGS) $(SIM_FLAGS) -g -fno-pie $(filter -Werror,$(CFLA
 
 $(BUILD)/sim/engine/%.o: tests/sim/engine/%.c
 	@mkdir -p $(@D)
-	$(SIM_COMPILE) -O3
+	$(SIM_COMPILE) -O3 -flto
 
 $(BUILD)/sim/%.o: %.c
 	@mkdir -p $(@D)
 	$(SIM_COMPILE) -O1 -fsanitize=thread -fno-builtin -fno-omit-frame-pointer
 
 $(BUILD)/lull-sim: $(SIM_SOURCES:%.c=$(BUILD)/sim/%.o) $(patsubst tests/%.c,$(BUILD)/%.o,$(wildcard tests/sim/engine/*.c))
-	gcc -no-pie $^ -o $@
+	gcc -no-pie -O3 -flto=auto $^ -o $@
 
 $(BUILD)/sim/model/%.o: tests/sim/model/%.c
 	@mkdir -p $(@D)

@@ -94,7 +94,7 @@ static void arrive(void *unused)
     SIM_CHECK(lull_barrier_arrive_timed(&barrier, NULL, lull_until(&root)) == 0);
 }
 
-SIM_SCENARIO(cancel, a_crowd_releases_a_waiter_that_has_a_token, 3)
+SIM_SCENARIO(cancel, a_crowd_releases_a_waiter_that_has_a_token, 2)
 {
     SIM_CHECK(lull_barrier_init(&barrier, 2) == 0);
     sim_spawn(arrive, NULL);

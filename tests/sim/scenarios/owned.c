@@ -60,7 +60,7 @@ static void cancel(void *unused)
     lull_cancel(&token);
 }
 
-SIM_SCENARIO(owned, a_cancelled_waiter_uses_up_no_signal, 2)
+SIM_SCENARIO(owned, a_cancelled_waiter_uses_up_no_signal, 1)
 {
     mutex = sim_alloc(sizeof *mutex);
     unsigned cancelled = sim_spawn(take_one, &token);

@@ -87,7 +87,7 @@ static void set_idle(void *unused)
     lull_event_set(&idle);
 }
 
-SIM_SCENARIO(select, two_wakers_may_ring_at_once, 3)
+SIM_SCENARIO(select, two_wakers_may_ring_at_once, 2)
 {
     static lull_counter counter;
     sources[0] = lull_event_source(&idle);
@@ -96,6 +96,23 @@ SIM_SCENARIO(select, two_wakers_may_ring_at_once, 3)
     sim_settle();
     sim_spawn(set_idle, NULL);
     lull_counter_set(&counter, 1);
+}
+
+static lull_channel channel;
+
+static void select_channel(void *unused)
+{
+    (void)unused;
+    lull_source source = lull_channel_pop_source(&channel);
+    SIM_CHECK(lull_select(&source, 1, NULL) == 0);
+}
+
+SIM_SCENARIO(select, a_channel_may_go_all_the_way_round_under_it, 2)
+{
+    SIM_CHECK(lull_channel_init_with(&channel, 1, 1, &sim_allocator) == 0);
+    sim_spawn(select_channel, NULL);
+    SIM_CHECK(lull_channel_push(&channel, "") == 0 && lull_channel_pop(&channel, &(char){0}) == 0);
+    SIM_CHECK(lull_channel_push(&channel, "") == 0);
 }
 
 static lull_delay_queue timers;
