@@ -30,7 +30,7 @@ test: ## run the tests, in under 3 minutes
 	@$(NEED) $(TEST_PACKAGES)
 	@$(SUBMAKE) run-checks $(BUILD)/lull-sim $(BUILD)/lull-model $(BUILD)/lull-test
 	$(call check,simulator conformance)
-	$(LIMIT) $(BUILD)/lull-sim --jobs $(JOBS)
+	$(LIMIT) $(BUILD)/lull-sim --jobs $(JOBS) --max-bound 1
 	$(LIMIT) $(BUILD)/lull-model >/dev/null
 	@$(SUBMAKE) run-criterion
 

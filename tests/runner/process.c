@@ -36,6 +36,12 @@ void child_join(pid_t child)
     CHECK_EQ(status_of(child), 0);
 }
 
+void child_kill(pid_t child)
+{
+    CHECK_EQ(kill(child, SIGKILL), 0);
+    CHECK_EQ(status_of(child), SIGKILL);
+}
+
 struct doomed {
     void (*body)(void *arg);
     void *arg;

@@ -11,6 +11,9 @@ pid_t child_start(void (*body)(void *arg), void *arg);
 /* Fails unless the child exits with 0. */
 void child_join(pid_t child);
 
+/* Sends SIGKILL and reaps the child. Fails if it had ended before. */
+void child_kill(pid_t child);
+
 /* Fails unless `body` aborts, having written `message` as a line on standard error. */
 void check_aborts(void (*body)(void *arg), void *arg, const char *message);
 

@@ -16,7 +16,9 @@ enum {
     FUTEX_X86_64 = 202,
     FUTEX_AARCH64 = 98,
     OP_WAKE = 1,
+    OP_LOCK_PI = 6,
     OP_WAIT_BITSET = 9,
+    OP_LOCK_PI2 = 13,
     OP_MASK = 127,
     OP_PRIVATE = 128
 };
@@ -99,9 +101,10 @@ static uint32_t *futex_word_of(const struct thread *thread)
     char *rest = text;
     long number = strtol(rest, &rest, 10);
     uintptr_t word = strtoul(rest, &rest, 16);
-    unsigned long op = strtoul(rest, &rest, 16);
+    unsigned long op = strtoul(rest, &rest, 16) & OP_MASK;
     bool waits = (number == FUTEX_X86_64 || number == FUTEX_AARCH64) &&
-                 ((op & OP_MASK) == OP_WAIT_BITSET || ((op & OP_MASK) == 0 && threads_may_sleep_in_libc));
+                 (op == OP_WAIT_BITSET || op == OP_LOCK_PI || op == OP_LOCK_PI2 ||
+                  (op == 0 && threads_may_sleep_in_libc));
     return waits ? (uint32_t *)word : NULL;
 }
 

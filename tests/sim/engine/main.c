@@ -5,6 +5,7 @@
 
 #include <err.h>
 #include <getopt.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +16,7 @@ enum { MAX_SCENARIOS = 512, EXIT_USAGE = 2, HANG_SECONDS = 3600 };
 
 static const char usage[] = "Usage: lull-sim [FLAG]... [SCENARIO-PREFIX]...\n"
                             "  --deeper N      add N to each scenario's exhaustive bound\n"
+                            "  --max-bound N   search no scenario deeper than N\n"
                             "  --seeds N       seeded runs of each scenario and spin setting (default 1000)\n"
                             "  --seed N        where those runs start (default 1)\n"
                             "  --only-seeded   leave out the exhaustive search\n"
@@ -42,10 +44,10 @@ static const struct spin {
              {NULL, 0, false}};
 
 static struct {
-    unsigned long deeper, seeds, seed, jobs;
+    unsigned long deeper, max_bound, seeds, seed, jobs;
     bool only_seeded, verbose;
     const char *spin, *replay;
-} options = {.seeds = 1000, .seed = 1, .jobs = 1};
+} options = {.max_bound = UINT_MAX, .seeds = 1000, .seed = 1, .jobs = 1};
 
 void sim_register(const char *name, void (*body)(void), unsigned bound)
 {
@@ -64,6 +66,13 @@ static void run_once(const struct scenario *scenario)
     shadow_undo_run();
 }
 
+static unsigned bound_of(const struct scenario *scenario)
+{
+    unsigned long bound =
+        scenario->bound > 0 && scenario->bound != SIM_ONCE ? scenario->bound + options.deeper : 0;
+    return (unsigned)(bound < options.max_bound ? bound : options.max_bound);
+}
+
 static unsigned long explore_with(const struct scenario *scenario, const struct spin *spin)
 {
     replay_spin = spin->name;
@@ -73,7 +82,7 @@ static unsigned long explore_with(const struct scenario *scenario, const struct 
         return 1;
     }
     unsigned long runs = 0;
-    choices_start(MODE_EXHAUSTIVE, scenario->bound + (unsigned)options.deeper, 0);
+    choices_start(MODE_EXHAUSTIVE, bound_of(scenario), 0);
     for (bool more = spin->exhaustive && scenario->bound > 0 && !options.only_seeded; more;
          more = choices_advance()) {
         run_once(scenario);
@@ -95,9 +104,7 @@ __attribute__((noreturn)) static void explore(const struct scenario *scenario)
             runs += explore_with(scenario, spin);
     }
     if (options.verbose)
-        printf("%-72s bound %lu %9lu runs\n", scenario->name,
-               scenario->bound > 0 && scenario->bound != SIM_ONCE ? scenario->bound + options.deeper : 0,
-               runs);
+        printf("%-72s bound %u %9lu runs\n", scenario->name, bound_of(scenario), runs);
     if (runs == 0)
         errx(EXIT_USAGE, "%s: --spin and --seeds leave no run", scenario->name);
     exit(EXIT_SUCCESS);
@@ -115,11 +122,17 @@ static unsigned long number(const char *flag)
 static void parse_options(int argc, char **argv)
 {
     static const struct option flags[] = {
-        {"deeper", required_argument, NULL, 'd'}, {"seeds", required_argument, NULL, 'n'},
-        {"seed", required_argument, NULL, 's'},   {"jobs", required_argument, NULL, 'j'},
-        {"spin", required_argument, NULL, 'p'},   {"replay", required_argument, NULL, 'r'},
-        {"only-seeded", no_argument, NULL, 'o'},  {"verbose", no_argument, NULL, 'v'},
-        {"help", no_argument, NULL, 'h'},         {NULL, 0, NULL, 0},
+        {"deeper", required_argument, NULL, 'd'},
+        {"seeds", required_argument, NULL, 'n'},
+        {"seed", required_argument, NULL, 's'},
+        {"jobs", required_argument, NULL, 'j'},
+        {"spin", required_argument, NULL, 'p'},
+        {"replay", required_argument, NULL, 'r'},
+        {"only-seeded", no_argument, NULL, 'o'},
+        {"verbose", no_argument, NULL, 'v'},
+        {"max-bound", required_argument, NULL, 'm'},
+        {"help", no_argument, NULL, 'h'},
+        {NULL, 0, NULL, 0},
     };
     for (int flag, index = 0; (flag = getopt_long(argc, argv, "", flags, &index)) != -1;) {
         if (flag == 'h' || flag == '?') {
@@ -127,6 +140,7 @@ static void parse_options(int argc, char **argv)
             exit(flag == 'h' ? EXIT_SUCCESS : EXIT_USAGE);
         }
         options.deeper = flag == 'd' ? number(flags[index].name) : options.deeper;
+        options.max_bound = flag == 'm' ? number(flags[index].name) : options.max_bound;
         options.seeds = flag == 'n' ? number(flags[index].name) : options.seeds;
         options.seed = flag == 's' ? number(flags[index].name) : options.seed;
         options.jobs = flag == 'j' ? number(flags[index].name) : options.jobs;
