@@ -74,12 +74,16 @@ static inline uint64_t quick_hash(uint64_t key)
 /* Whether a peer's entry has yet to expire. It reads the clock, as the expire map must. */
 int is_in_the_future(int64_t expiry);
 
-extern const struct queue_calls own_queue, own_unbounded_queue, own_channel;
+extern const struct queue_calls own_queue, own_unbounded_queue, own_channel, own_loop_queue, eventfd_queue,
+    eager_eventfd_queue;
 extern const struct map_calls own_expire_map, own_rcu_table, urcu_table;
 extern const struct timer_calls own_timers;
 extern const struct lock_calls glibc_mutex, glibc_adaptive_mutex, glibc_rwlock, glibc_writer_first_rwlock,
-    nsync_lock, own_mutex, own_rwlock, own_read_mostly;
-extern const struct signal_calls glibc_semaphore, own_flag2, own_semaphore, own_auto_event, own_cond;
+    glibc_pi_mutex, glibc_robust_mutex, nsync_lock, own_mutex, own_rwlock, own_read_mostly, own_pi_mutex,
+    own_ipc_mutex;
+extern const struct signal_calls glibc_semaphore, own_flag2, own_semaphore, own_auto_event, own_cond,
+    own_select, own_cancellable_semaphore, own_cancellation, own_pi_cond, glibc_pi_cond, own_loop_signal,
+    eventfd_signal;
 extern const struct barrier_calls glibc_barrier, own_barrier;
 
 /* The addresses of a peer's symbols are null if it could not be built. */

@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 #include <semaphore.h>
+#include <stdbool.h>
 
 _Static_assert(sizeof(pthread_rwlock_t) <= LOCK_BYTES, "it must share a line with its data");
 
@@ -25,6 +26,53 @@ static void unlock(void *mutex)
 
 const struct lock_calls glibc_mutex = {.lock = lock, .unlock = unlock};
 const struct lock_calls glibc_adaptive_mutex = {.init = init_adaptive, .lock = lock, .unlock = unlock};
+
+static void init_inheriting(void *mutex)
+{
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_INHERIT);
+    pthread_mutex_init(mutex, &attributes);
+}
+
+static void init_robust(void *mutex)
+{
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_setpshared(&attributes, PTHREAD_PROCESS_SHARED);
+    pthread_mutexattr_setrobust(&attributes, PTHREAD_MUTEX_ROBUST);
+    pthread_mutex_init(mutex, &attributes);
+}
+
+const struct lock_calls glibc_pi_mutex = {.init = init_inheriting, .lock = lock, .unlock = unlock};
+const struct lock_calls glibc_robust_mutex = {.init = init_robust, .lock = lock, .unlock = unlock};
+
+struct guarded_flag {
+    pthread_mutex_t mutex;
+    pthread_cond_t cond;
+    bool is_set;
+};
+
+static void signal_cond(void *object)
+{
+    struct guarded_flag *flag = object;
+    pthread_mutex_lock(&flag->mutex);
+    flag->is_set = true;
+    pthread_mutex_unlock(&flag->mutex);
+    pthread_cond_signal(&flag->cond);
+}
+
+static void await_cond(void *object)
+{
+    struct guarded_flag *flag = object;
+    pthread_mutex_lock(&flag->mutex);
+    while (!flag->is_set)
+        pthread_cond_wait(&flag->cond, &flag->mutex);
+    flag->is_set = false;
+    pthread_mutex_unlock(&flag->mutex);
+}
+
+const struct signal_calls glibc_pi_cond = {init_inheriting, signal_cond, await_cond};
 
 static void init_writer_first(void *rwlock)
 {

@@ -161,6 +161,23 @@ const struct workload mutex_long_workload = {
                   {8, UNPINNED, "lull-mutex", "Mutex held 1 us, 8 threads"}},
 };
 
+const struct workload owned_work_workload = {
+    .name = "owned-work",
+    .operation = "0.1 us of work under a priority-inheriting or robust mutex and 0.4 us outside it",
+    .parameters = &(struct load){100, 400, 0},
+    .has_shares = true,
+    .prepare = prepare,
+    .check = check,
+    .sides = {{"glibc", LIB_GLIBC, run_mixed, &glibc_pi_mutex},
+              {"glibc-robust", LIB_GLIBC, run_mixed, &glibc_robust_mutex},
+              {"lull-pi-mutex", LIB_LULL, run_mixed, &own_pi_mutex},
+              {"lull-ipc-mutex", LIB_LULL, run_mixed, &own_ipc_mutex}},
+    .targets = {{2, 2, "lull-pi-mutex", METRIC_TIME, "glibc", 1.1},
+                {8, UNPINNED, "lull-pi-mutex", METRIC_TIME, "glibc", 1.1},
+                {2, 2, "lull-ipc-mutex", METRIC_TIME, "glibc-robust", 1.1},
+                {8, UNPINNED, "lull-ipc-mutex", METRIC_TIME, "glibc-robust", 1.1}},
+};
+
 const struct workload read_work_workload = {
     .name = "read-work",
     .operation = "50 ns of work under a read/write lock and 200 ns outside it, with one write in 32",

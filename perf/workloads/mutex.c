@@ -40,6 +40,19 @@ static void run_together(struct worker *worker)
     increment(worker, counters);
 }
 
+static void run_alone_through_calls(struct worker *worker)
+{
+    const struct lock_calls *calls = sample_side->calls;
+    OWN_LINES char lock[LOCK_BYTES] = {0};
+    if (calls->init != NULL)
+        calls->init(lock);
+    for (; !stopping(); count_operations(worker, 1)) {
+        calls->lock(lock);
+        counters[worker->index].value++;
+        calls->unlock(lock);
+    }
+}
+
 static void prepare(enum library library, unsigned threads)
 {
     counters = allocate_lines(threads, sizeof *counters);
@@ -89,4 +102,17 @@ const struct workload mutex_workload = {
             {"lull-preload-all", LIB_PRELOAD_ALL, run_together, NULL},
         },
     .targets = {{8, UNPINNED, "lull-mutex", METRIC_TIME, "glibc", 1.0}},
+};
+
+const struct workload owned_alone_workload = {
+    .name = "owned-alone",
+    .operation = "lock and unlock of a priority-inheriting or robust mutex that no other thread uses",
+    .prepare = prepare,
+    .check = check,
+    .sides = {{"glibc", LIB_GLIBC, run_alone_through_calls, &glibc_pi_mutex},
+              {"glibc-robust", LIB_GLIBC, run_alone_through_calls, &glibc_robust_mutex},
+              {"lull-pi-mutex", LIB_LULL, run_alone_through_calls, &own_pi_mutex},
+              {"lull-ipc-mutex", LIB_LULL, run_alone_through_calls, &own_ipc_mutex}},
+    .targets = {{1, 1, "lull-pi-mutex", METRIC_TIME, "glibc", 1.0},
+                {1, 1, "lull-ipc-mutex", METRIC_TIME, "glibc-robust", 1.1}},
 };

@@ -194,3 +194,49 @@ const struct workload idle_bursts_workload = {
     .targets = {{2, 2, "lull-semaphore", METRIC_P50, "best", 0},
                 {2, UNPINNED, "lull-semaphore", METRIC_P50, "best", 0}},
 };
+
+const struct workload select_trip_workload = {
+    .name = "select-trip",
+    .operation = "a request and its answer, each through one of 8 semaphores, or with a token",
+    .group = 2,
+    .prepare = prepare,
+    .check = checksums_count_operations,
+    .sides = {{"glibc", LIB_GLIBC, run_round_trips, &glibc_semaphore},
+              {"lull-one", LIB_LULL, run_round_trips, &own_semaphore},
+              {"lull-select", LIB_LULL, run_round_trips, &own_select},
+              {"lull-with-token", LIB_LULL, run_round_trips, &own_cancellable_semaphore},
+              {"lull-cancel", LIB_LULL, run_round_trips, &own_cancellation}},
+    .targets = {{2, 2, "lull-select", METRIC_TIME, "lull-one", 2.0},
+                {2, 1, "lull-select", METRIC_TIME, "lull-one", 2.0},
+                {2, 2, "lull-with-token", METRIC_TIME, "lull-one", 0},
+                {2, 1, "lull-with-token", METRIC_TIME, "lull-one", 0},
+                {2, 1, "lull-cancel", METRIC_TIME, "lull-one", 0}},
+};
+
+const struct workload pi_trip_workload = {
+    .name = "pi-trip",
+    .operation =
+        "a request and its answer, each through a condition variable with a priority-inheriting mutex",
+    .group = 2,
+    .prepare = prepare,
+    .check = checksums_count_operations,
+    .sides = {{"glibc", LIB_GLIBC, run_round_trips, &glibc_pi_cond},
+              {"lull-pi-cond", LIB_LULL, run_round_trips, &own_pi_cond}},
+    .targets = {{2, 2, "lull-pi-cond", METRIC_TIME, "glibc", 1.1},
+                {2, 1, "lull-pi-cond", METRIC_TIME, "glibc", 1.1}},
+};
+
+const struct workload loop_idle_workload = {
+    .name = "loop-idle",
+    .operation = "a request through a queue to a thread that is asleep in epoll, one every 100 us",
+    .parameters = &(struct schedule){100000, 1, false},
+    .group = 2,
+    .judged_by = METRIC_P50,
+    .has_latencies_in_ns = true,
+    .prepare = prepare,
+    .check = checksums_count_operations,
+    .sides = {{"eventfd", LIB_GLIBC, run_open_loop, &eventfd_signal},
+              {"lull-poller", LIB_LULL, run_open_loop, &own_loop_signal}},
+    .targets = {{2, 2, "lull-poller", METRIC_P50, "eventfd", 1.1},
+                {2, 2, "lull-poller", METRIC_CPU, "eventfd", 1.1}},
+};

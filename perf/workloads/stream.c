@@ -90,3 +90,19 @@ const struct workload stream_batches_workload = {
                 {2, 2, "lull-unbounded", METRIC_TIME, "moodycamel", 1.25},
                 {2, 2, "lull-channel", METRIC_TIME, "moodycamel", 1.25}},
 };
+
+const struct workload loop_busy_workload = {
+    .name = "loop-busy",
+    .operation = "an item through a queue to a thread that waits in epoll when it has none",
+    .parameters = &(struct stream){1, 0},
+    .min_threads = 2,
+    .max_threads = 2,
+    .prepare = prepare,
+    .check = checksums_count_operations,
+    .sides = {{"eventfd", LIB_GLIBC, run, &eventfd_queue},
+              {"eventfd-each", LIB_GLIBC, run, &eager_eventfd_queue},
+              {"lull-poller", LIB_LULL, run, &own_loop_queue}},
+    .targets = {{2, 2, "lull-poller", METRIC_TIME, "eventfd", 0.25},
+                {2, 2, "lull-poller", METRIC_TIME, "eventfd-each", 0.25}},
+    .headlines = {{2, 2, "lull-poller", "Feeding a busy event loop"}},
+};

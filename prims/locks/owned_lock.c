@@ -22,12 +22,14 @@
 #include "../base/fork.h"
 #include "../base/thread_local.h"
 #include "../park/spinner.h"
+#include "../park/yield.h"
 
 enum { HALF_BITS = 32, ERA_BITS = 10, ERA_MASK = (1 << ERA_BITS) - 1, NOBODYS_STAMP = 1 };
 /* A spinning thread lends the owner no priority, and may be keeping it from the CPU. */
 enum { MAX_SPIN_NS = 20000 };
 /* A refusal for a live owner comes from a race with a burial, unless it persists. */
 enum { MAX_REFUSALS = 100 };
+enum { MAX_YIELDS = 64 };
 
 static LULL_IMPL_THREAD_LOCAL struct {
     uint64_t words[2]; /* by scope: the word while this thread owns it, or 0 if not yet known */
@@ -145,9 +147,23 @@ static int lock_in_kernel(uint64_t *word, uint64_t own, const lull_time *deadlin
     }
 }
 
+/* The kernel hands the lock to its sleepers in turn, at the cost of a wake-up each. If every newcomer joined
+ * them, that would never end. So a newcomer first lets them run. A yield lends no priority, so lull_pi_mutex
+ * does not. */
+static void let_sleepers_through(const uint64_t *word, lull_deadline deadline)
+{
+    for (int i = 0;
+         i < MAX_YIELDS && (lull_arch_load64(word, LULL_ORDER_RELAXED) & LULL_FUTEX_HAS_SLEEPERS) &&
+         lull_yield_is_allowed() && lull_yield_fits_in(deadline);
+         i++)
+        lull_yield();
+}
+
 __attribute__((noinline)) static int lock_slowly(uint64_t *word, uint64_t own, lull_time deadline,
                                                  lull_futex_scope scope)
 {
+    if (scope == LULL_FUTEX_SHARED)
+        let_sleepers_through(word, lull_deadline_at(deadline));
     lull_spinner spinner;
     lull_spinner_begin(&spinner, word, LULL_WAIT_LOCK, lull_deadline_at(deadline));
     spinner.budget = spinner.budget < MAX_SPIN_NS ? spinner.budget : MAX_SPIN_NS;

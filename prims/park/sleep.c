@@ -1,7 +1,7 @@
 /* The part of cancellation that every wait links. cancel_token.c explains a token's state. */
 #include "sleep.h"
 
-bool lull_token_is_cancelled(const lull_cancel_token *token)
+__attribute__((noinline)) bool lull_token_is_cancelled(const lull_cancel_token *token)
 {
     /* Seq_cst: pairs with lull_cancel, through watch.h. */
     while (token != NULL && lull_arch_load32(&token->impl_state, LULL_ORDER_SEQ_CST) != LULL_CANCEL_DONE)
@@ -21,17 +21,6 @@ int64_t lull_time_left(lull_deadline deadline)
 int lull_deadline_error(lull_deadline deadline)
 {
     return lull_token_is_cancelled(lull_token_of(deadline)) ? ECANCELED : ETIMEDOUT;
-}
-
-lull_deadline lull_deadline_no_later(lull_deadline deadline, lull_time time, lull_cancel_token *scratch)
-{
-    if (time >> LULL_UNTIL_ADDRESS_BITS == LULL_UNTIL_PREFIX) /* a due time is never a token */
-        time = lull_deadline_of_token(NULL).at - 1;
-    if (time >= lull_deadline_time(deadline))
-        return deadline;
-    *scratch =
-        (lull_cancel_token){.impl_parent = lull_token_of(deadline), .impl_deadline = time ^ LULL_FOREVER};
-    return scratch->impl_parent != NULL ? lull_deadline_of_token(scratch) : lull_deadline_at(time);
 }
 
 uint32_t lull_sleep_nonce(lull_deadline deadline, uint32_t *counter, uint32_t mask)

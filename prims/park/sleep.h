@@ -71,7 +71,17 @@ static inline lull_time lull_deadline_time(lull_deadline deadline)
 }
 
 /* A monotonic `deadline` brought forward to `time`, if that is sooner. The result may refer to `scratch`. */
-lull_deadline lull_deadline_no_later(lull_deadline deadline, lull_time time, lull_cancel_token *scratch);
+static inline lull_deadline lull_deadline_no_later(lull_deadline deadline, lull_time time,
+                                                   lull_cancel_token *scratch)
+{
+    if (time >> LULL_UNTIL_ADDRESS_BITS == LULL_UNTIL_PREFIX) /* a due time is never a token */
+        time = lull_deadline_of_token(NULL).at - 1;
+    if (time >= lull_deadline_time(deadline))
+        return deadline;
+    *scratch =
+        (lull_cancel_token){.impl_parent = lull_token_of(deadline), .impl_deadline = time ^ LULL_FOREVER};
+    return scratch->impl_parent != NULL ? lull_deadline_of_token(scratch) : lull_deadline_at(time);
+}
 
 /* For a word that several threads may mark before they sleep: 0 for an ordinary deadline, and otherwise a
  * number that makes this sleep's `expected` its own. It is not 0, and has only the bits of `mask`, which are

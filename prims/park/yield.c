@@ -14,7 +14,7 @@
 
 enum {
     SHARED_FOR_NS = 20000000,
-    MIN_TIMEOUT_NS = 20000000, /* a lost time slice must not overrun a deadline */
+    MIN_TIMEOUT_NS = 20000000,
     SLOW_YIELD_NS = 1000000,
     FIRST_BAN_NS = 1000000, /* short, since a virtual CPU can pause for as long */
     REPEAT_WITHIN_NS = 32000000,
@@ -46,6 +46,11 @@ bool lull_yield_is_allowed(void)
     return lull_spin_in_force() == LULL_SPIN_ADAPTIVE && !is_banned(lull_notes_for_this_cpu());
 }
 
+bool lull_yield_fits_in(lull_deadline deadline)
+{
+    return lull_time_left(deadline) > MIN_TIMEOUT_NS;
+}
+
 bool lull_yield_would_help(const void *object, lull_deadline deadline)
 {
     if (lull_spin_in_force() != LULL_SPIN_ADAPTIVE)
@@ -59,7 +64,7 @@ bool lull_yield_would_help(const void *object, lull_deadline deadline)
         lull_hint_set(&notes->shared_at_ticks, lull_arch_ticks());
     lull_hint_set(&notes->last_thread, thread);
     return lull_ticks_are_within(lull_ticks_in(SHARED_FOR_NS), lull_hint_get(&notes->shared_at_ticks)) &&
-           !is_banned(notes) && lull_time_left(deadline) > MIN_TIMEOUT_NS;
+           !is_banned(notes) && lull_yield_fits_in(deadline);
 }
 
 static void ban_yields(lull_cpu_notes *notes)

@@ -15,6 +15,9 @@ bool lull_yield_would_help(const void *object, lull_deadline deadline);
 /* For a caller that knows by itself that a yield would run the right thread. */
 bool lull_yield_is_allowed(void);
 
+/* Whether the deadline is so far away that a lost time slice would not overrun it. */
+bool lull_yield_fits_in(lull_deadline deadline);
+
 void lull_yield(void);
 
 /* For a thread that is about to wait for a lock. If it has been busy with the lock for a while, and so have

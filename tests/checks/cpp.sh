@@ -14,6 +14,10 @@ try gcc "g++ -std=c++17 -O1 -fsanitize=address,undefined,float-cast-overflow -fn
 try clang "clang++ -std=c++17 -O1 -fno-exceptions -fno-rtti -fsanitize=thread -Wthread-safety"
 wait $!
 
+# shellcheck disable=SC2086
+g++ -std=c++17 $strict -pthread docs/examples/jobs.cc "$BUILD/liblull.a" -o "$scratch/jobs"
+expect "the example" "$("$scratch/jobs")" "$(sed -n 's|^ \* Prints: \(.*\) \*/$|\1|p' docs/examples/jobs.cc)"
+
 # compile BODY prints the instructions of a function, one to a line.
 compile() {
     # shellcheck disable=SC2086

@@ -3,7 +3,7 @@
 . tests/checks/common.sh
 
 for source in docs/examples/*.c; do
-    [ "$source" != docs/examples/bare.c ] || continue # bare.sh runs it
+    case $source in */bare.c | */server.c) continue ;; esac # these have checks of their own
     $CC -std=c11 -O2 -Iprims -pthread "$source" "$BUILD/liblull.a" -o "$scratch/example"
     expect "$source" "$("$scratch/example")" "$(sed -n 's|^ \* Prints: \(.*\) \*/$|\1|p' "$source")"
 done
@@ -11,8 +11,8 @@ done
 squeeze() {
     tr -d ' \n' <"$1"
 }
-awk -v folder="$scratch" '/^```/ { file = $0 == "```c" ? folder "/snippet" ++count : ""; next } file { print >file }' README.md docs/*.md
-for source in docs/examples/*.c; do squeeze "$source"; done >"$scratch/examples"
+awk -v folder="$scratch" '/^```/ { file = $0 ~ /^```c(pp)?$/ ? folder "/snippet" ++count : ""; next } file { print >file }' README.md docs/*.md
+for source in docs/examples/*; do squeeze "$source"; done >"$scratch/examples"
 for snippet in "$scratch"/snippet*; do
     grep -qF -- "$(squeeze "$snippet")" "$scratch/examples" || fail "no example has this snippet: $(cat "$snippet")"
 done

@@ -28,6 +28,9 @@ consume musl "musl-gcc -std=c11"
 for compiler in "gcc -std=c11" "clang -std=c11" "g++ -std=c++17 -xc++" "clang++ -std=c++17 -xc++"; do
     consume glibc "$compiler"
 done
+# shellcheck disable=SC2046,SC2086
+g++ -std=c++17 $strict -pthread "$project/docs/examples/jobs.cc" $(pkg-config --cflags --libs lull) -o jobs
+./jobs >/dev/null || fail "<lull.hpp>"
 readelf -d glibc/lib/liblull.so | grep -q 'SONAME.*liblull.so.0' || fail "no soname"
 python3 -c '
 import ctypes

@@ -110,6 +110,33 @@ static void use_events(void)
     lull_counter_wait_until_exceeds(&counter, 0);
 }
 
+static lull_ipc_mutex shared_mutex;
+
+static void use_owned_locks(void)
+{
+    static lull_pi_mutex mutex;
+    lull_pi_mutex_lock(&mutex);
+    lull_pi_cond_signal(&(lull_pi_cond){0});
+    lull_pi_mutex_unlock(&mutex);
+    EXPECT(lull_ipc_mutex_lock(&shared_mutex) == 0 && lull_ipc_mutex_unlock(&shared_mutex) == 0);
+}
+
+static void use_shared_signals_and_select(void)
+{
+    lull_ipc_flag flag;
+    lull_ipc_semaphore semaphore;
+    EXPECT(lull_ipc_flag_init(&flag) == 0 && lull_ipc_semaphore_init(&semaphore, 0) == 0);
+    lull_ipc_flag_set(&flag, true);
+    lull_ipc_flag_wait_until(&flag, true);
+    EXPECT(lull_ipc_semaphore_release(&semaphore) == 0);
+    lull_ipc_semaphore_acquire(&semaphore);
+
+    lull_cancel_token token = {0};
+    lull_source source = lull_cancel_token_source(&token);
+    lull_cancel(&token);
+    EXPECT(lull_select(&source, 1, NULL) == 0);
+}
+
 int main(int argc, char **argv)
 {
     (void)argv;
@@ -122,7 +149,11 @@ int main(int argc, char **argv)
     lull_rcu_read_lock(); /* a thread's first use is not a fast path */
     lull_rcu_read_unlock();
     use_read_mostly();
+    EXPECT(lull_ipc_mutex_init(&shared_mutex) == 0);
+    use_owned_locks();
     (void)getppid();
+    use_owned_locks();
+    use_shared_signals_and_select();
     use_read_mostly();
     lull_rcu_read_lock();
     lull_rcu_read_unlock();

@@ -146,6 +146,10 @@ SIM_SCENARIO(owned, a_killed_waker_or_waiter_strands_no_sleeper, 2)
     SIM_CHECK(lull_ipc_flag_init(&flag) == 0 && lull_ipc_semaphore_init(&semaphore, 0) == 0);
     unsigned survivor = sim_spawn(await_both, NULL);
     unsigned waiter = sim_spawn(await_both, NULL);
+    if (sim_choose(2) == 1) { /* both are asleep on the semaphore by the time that the waker starts */
+        lull_ipc_flag_set(&flag, true);
+        sim_settle();
+    }
     unsigned waker = sim_spawn(release_both, NULL);
     if (sim_choose(2) == 1) {
         sim_kill(waker);
