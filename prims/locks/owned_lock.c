@@ -147,29 +147,34 @@ static int lock_in_kernel(uint64_t *word, uint64_t own, const lull_time *deadlin
     }
 }
 
-/* The kernel hands the lock to its sleepers in turn, at the cost of a wake-up each. If every newcomer joined
- * them, that would never end. So a newcomer first lets them run. A yield lends no priority, so lull_pi_mutex
- * does not. */
-static void let_sleepers_through(const uint64_t *word, lull_deadline deadline)
+static bool take_if_seen_free(uint64_t *word, uint64_t own)
 {
-    for (int i = 0;
-         i < MAX_YIELDS && (lull_arch_load64(word, LULL_ORDER_RELAXED) & LULL_FUTEX_HAS_SLEEPERS) &&
-         lull_yield_is_allowed() && lull_yield_fits_in(deadline);
-         i++)
+    return lull_arch_load64(word, LULL_ORDER_RELAXED) == 0 && take_if_free(word, own);
+}
+
+/* The kernel hands the lock to its sleepers in turn, at the cost of a wake-up each. If every newcomer joined
+ * them, that would never end. So a newcomer first lets them run, or an owner that has lost its CPU. */
+static bool take_after_yielding(uint64_t *word, uint64_t own, lull_deadline deadline)
+{
+    for (int i = 0; i < MAX_YIELDS && lull_yield_is_allowed() && lull_yield_fits_in(deadline); i++) {
         lull_yield();
+        if (take_if_seen_free(word, own))
+            return true;
+    }
+    return false;
 }
 
 __attribute__((noinline)) static int lock_slowly(uint64_t *word, uint64_t own, lull_time deadline,
                                                  lull_futex_scope scope)
 {
-    if (scope == LULL_FUTEX_SHARED)
-        let_sleepers_through(word, lull_deadline_at(deadline));
     lull_spinner spinner;
     lull_spinner_begin(&spinner, word, LULL_WAIT_LOCK, lull_deadline_at(deadline));
     spinner.budget = spinner.budget < MAX_SPIN_NS ? spinner.budget : MAX_SPIN_NS;
     bool is_taken = false;
     while (!is_taken && lull_spinner_again(&spinner))
-        is_taken = lull_arch_load64(word, LULL_ORDER_RELAXED) == 0 && take_if_free(word, own);
+        is_taken = take_if_seen_free(word, own);
+    if (!is_taken && scope == LULL_FUTEX_SHARED) /* a yield lends no priority, so not for lull_pi_mutex */
+        is_taken = take_after_yielding(word, own, lull_deadline_at(deadline));
     int result = is_taken ? 0 : lock_in_kernel(word, own, &deadline, scope);
     lull_spinner_end(&spinner, result == 0);
     return result;
