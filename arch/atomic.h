@@ -63,19 +63,19 @@ LULL_ARCH_INLINE uint64_t lull_arch_load64(const uint64_t *word, lull_order orde
 
 LULL_ARCH_INLINE void lull_arch_store32(uint32_t *word, uint32_t value, lull_order order)
 {
-    lull_arch_announce_release(word, order);
+    lull_arch_announce_release(word, sizeof *word, order);
     lull_port_store32(word, value, order);
 }
 
 LULL_ARCH_INLINE void lull_arch_store64(uint64_t *word, uint64_t value, lull_order order)
 {
-    lull_arch_announce_release(word, order);
+    lull_arch_announce_release(word, sizeof *word, order);
     lull_port_store64(word, value, order);
 }
 
 LULL_ARCH_INLINE uint32_t lull_arch_swap32(uint32_t *word, uint32_t value, lull_order order)
 {
-    lull_arch_announce_release(word, order);
+    lull_arch_announce_release(word, sizeof *word, order);
     uint32_t old = lull_port_swap32(word, value, order);
     lull_arch_announce_acquire(word, order);
     return old;
@@ -83,7 +83,7 @@ LULL_ARCH_INLINE uint32_t lull_arch_swap32(uint32_t *word, uint32_t value, lull_
 
 LULL_ARCH_INLINE uint64_t lull_arch_swap64(uint64_t *word, uint64_t value, lull_order order)
 {
-    lull_arch_announce_release(word, order);
+    lull_arch_announce_release(word, sizeof *word, order);
     uint64_t old = lull_port_swap64(word, value, order);
     lull_arch_announce_acquire(word, order);
     return old;
@@ -91,7 +91,7 @@ LULL_ARCH_INLINE uint64_t lull_arch_swap64(uint64_t *word, uint64_t value, lull_
 
 LULL_ARCH_INLINE uint32_t lull_arch_add32(uint32_t *word, uint32_t delta, lull_order order)
 {
-    lull_arch_announce_release(word, order);
+    lull_arch_announce_release(word, sizeof *word, order);
     uint32_t old = lull_port_add32(word, delta, order);
     lull_arch_announce_acquire(word, order);
     return old;
@@ -99,7 +99,7 @@ LULL_ARCH_INLINE uint32_t lull_arch_add32(uint32_t *word, uint32_t delta, lull_o
 
 LULL_ARCH_INLINE uint64_t lull_arch_add64(uint64_t *word, uint64_t delta, lull_order order)
 {
-    lull_arch_announce_release(word, order);
+    lull_arch_announce_release(word, sizeof *word, order);
     uint64_t old = lull_port_add64(word, delta, order);
     lull_arch_announce_acquire(word, order);
     return old;
@@ -108,7 +108,7 @@ LULL_ARCH_INLINE uint64_t lull_arch_add64(uint64_t *word, uint64_t delta, lull_o
 LULL_ARCH_INLINE uint32_t lull_arch_cas32(uint32_t *word, uint32_t expected, uint32_t desired,
                                           lull_order order)
 {
-    lull_arch_announce_release(word, order);
+    lull_arch_announce_release(word, sizeof *word, order);
     uint32_t old = lull_port_cas32(word, expected, desired, order);
     lull_arch_announce_acquire(word, order);
     return old;
@@ -117,7 +117,7 @@ LULL_ARCH_INLINE uint32_t lull_arch_cas32(uint32_t *word, uint32_t expected, uin
 LULL_ARCH_INLINE uint64_t lull_arch_cas64(uint64_t *word, uint64_t expected, uint64_t desired,
                                           lull_order order)
 {
-    lull_arch_announce_release(word, order);
+    lull_arch_announce_release(word, sizeof *word, order);
     uint64_t old = lull_port_cas64(word, expected, desired, order);
     lull_arch_announce_acquire(word, order);
     return old;

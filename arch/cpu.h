@@ -4,6 +4,7 @@
  *   lull_arch_pause           the hint for one turn of a spin loop
  *   lull_arch_ticks           a constant-rate counter, unordered with memory accesses
  *   lull_arch_tick_rate       its ticks per second, or 0 if the CPU does not say
+ *   lull_arch_ask_valgrind    valgrind's client request, of six words; on a real CPU it returns 0
  *   lull_arch_syscall         system-call entry, which returns -errno on failure */
 #ifndef LULL_ARCH_CPU_H
 #define LULL_ARCH_CPU_H

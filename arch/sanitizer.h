@@ -1,8 +1,8 @@
-/* Makes the atomics visible to ThreadSanitizer.
+/* Makes the atomics visible to race detectors: ThreadSanitizer, helgrind and drd.
  *
- * Instrumented code uses the builtin port. The ordinary library is not instrumented, so it announces each
- * acquire and release through weak references, which are null unless the program has the sanitizer's
- * runtime. Inline code in an ordinary program announces nothing and pays nothing. */
+ * Code that ThreadSanitizer instruments uses the builtin port. The ordinary library is not instrumented, so
+ * it announces each acquire and release through pointers, which are null unless a detector is running. Inline
+ * code announces them under LULL_CHECKED. In an ordinary program it announces nothing and pays nothing. */
 #ifndef LULL_ARCH_SANITIZER_H
 #define LULL_ARCH_SANITIZER_H
 
@@ -18,30 +18,77 @@
 
 #if defined(LULL_BUILDING_LIBRARY) && !defined(LULL_ARCH_TSAN)
 
-extern void __tsan_acquire(const void *address) __attribute__((weak, cold, visibility("default")));
-extern void __tsan_release(const void *address) __attribute__((weak, cold, visibility("default")));
+extern void __tsan_acquire(const void *address) __attribute__((weak, visibility("default")));
+extern void __tsan_release(const void *address) __attribute__((weak, visibility("default")));
 
 #define LULL_ARCH_IS_BESIDE_TSAN (__tsan_acquire != 0)
+
+extern struct lull_arch_detector {
+    void (*acquire)(const void *word);
+    void (*release)(const void *word);
+    void (*ignore)(const void *memory, uint64_t size);
+} lull_arch_detector __attribute__((visibility("hidden")));
+
+/* Cold, so that the calls stay out of the fast paths' way. */
+static inline __attribute__((cold, unused)) void lull_arch_tell_acquire(const void *word)
+{
+    lull_arch_detector.acquire(word);
+}
+
+static inline __attribute__((cold, unused)) void lull_arch_tell_release(const void *word, uint64_t size)
+{
+    if (lull_arch_detector.ignore != 0)
+        lull_arch_detector.ignore(word, size);
+    lull_arch_detector.release(word);
+}
 
 /* Call after the access. */
 LULL_ARCH_INLINE void lull_arch_announce_acquire(const void *word, lull_order order)
 {
-    if (lull_order_acquires(order) && __builtin_expect(__tsan_acquire != 0, 0))
-        __tsan_acquire(word);
+    if (lull_order_acquires(order) && __builtin_expect(lull_arch_detector.acquire != 0, 0))
+        lull_arch_tell_acquire(word);
 }
 
 /* Call before the access. */
-LULL_ARCH_INLINE void lull_arch_announce_release(const void *word, lull_order order)
+LULL_ARCH_INLINE void lull_arch_announce_release(const void *word, uint64_t size, lull_order order)
 {
-    if (lull_order_releases(order) && __builtin_expect(__tsan_release != 0, 0))
-        __tsan_release(word);
+    if (lull_order_releases(order) && __builtin_expect(lull_arch_detector.release != 0, 0))
+        lull_arch_tell_release(word, size);
+}
+
+/* For memory that takes relaxed stores while other threads read it. Valgrind cannot tell those from plain
+ * ones. */
+LULL_ARCH_INLINE void lull_arch_announce_unordered(const void *memory, uint64_t size)
+{
+    if (__builtin_expect(lull_arch_detector.ignore != 0, 0))
+        lull_arch_detector.ignore(memory, size);
 }
 
 #else
 
+#ifdef LULL_BUILDING_LIBRARY
+#define LULL_ARCH_IS_BESIDE_TSAN 1
+#else
 #define LULL_ARCH_IS_BESIDE_TSAN 0
+#endif
+#define lull_arch_announce_unordered(memory, size) ((void)0)
+
+#if defined(LULL_CHECKED) && !defined(LULL_ARCH_TSAN)
+#ifdef __cplusplus
+extern "C" {
+#endif
+__attribute__((visibility("default"))) void lull_impl_announce_acquire(const void *word, lull_order order);
+__attribute__((visibility("default"))) void lull_impl_announce_release(const void *word, uint64_t size,
+                                                                       lull_order order);
+#ifdef __cplusplus
+}
+#endif
+#define lull_arch_announce_acquire lull_impl_announce_acquire
+#define lull_arch_announce_release lull_impl_announce_release
+#else
 #define lull_arch_announce_acquire(word, order) ((void)0)
-#define lull_arch_announce_release(word, order) ((void)0)
+#define lull_arch_announce_release(word, size, order) ((void)0)
+#endif
 
 #endif
 #endif

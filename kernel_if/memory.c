@@ -1,6 +1,7 @@
 #include "memory.h"
 
 #include "../arch/cpu.h"
+#include "../arch/sanitizer.h"
 
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -11,7 +12,10 @@ void *lull_memory_map(size_t size)
 {
     long address = lull_arch_syscall(SYS_mmap, 0, (long)size, PROT_READ | PROT_WRITE,
                                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return address < 0 ? NULL : (void *)address;
+    if (address < 0)
+        return NULL;
+    lull_arch_announce_unordered((void *)address, size);
+    return (void *)address;
 }
 
 void lull_memory_unmap(void *pages, size_t size)

@@ -1,6 +1,7 @@
 #include "proc.h"
 
 #include "../arch/cpu.h"
+#include "files.h"
 #include "thread_id.h"
 
 #include <fcntl.h>
@@ -43,11 +44,11 @@ static void read_stat(uint32_t thread, char text[TEXT_SIZE])
     for (; thread > 0; thread /= DECIMAL)
         *--start = (char)('0' + thread % DECIMAL);
     start = memcpy(start - (sizeof prefix - 1), prefix, sizeof prefix - 1);
-    long fd = lull_arch_syscall(SYS_openat, AT_FDCWD, (long)start, O_RDONLY | O_CLOEXEC, 0, 0, 0);
+    int fd = lull_file_open(start);
     if (fd < 0)
         return;
-    (void)lull_arch_syscall(SYS_read, fd, (long)text, TEXT_SIZE - 1, 0, 0, 0);
-    (void)lull_arch_syscall(SYS_close, fd, 0, 0, 0, 0, 0);
+    (void)lull_file_read(fd, text, TEXT_SIZE - 1);
+    lull_file_close(fd);
 }
 
 uint64_t lull_proc_birth(uint32_t thread)

@@ -53,7 +53,7 @@ perf-build:
 	@$(NEED) $(PEER_PACKAGES) || for package in $(PEER_PACKAGES); do $(NEED) $$package || true; done
 	@$(SUBMAKE) $(BUILD)/lull-perf >&2
 
-perf: perf-build ## compare with glibc, abseil, oneTBB and others, in about two minutes; ARGS=--help lists the flags
+perf: perf-build ##* compare with glibc, abseil, oneTBB and others, in about two minutes; ARGS=--help lists the flags
 	@$(BUILD)/lull-perf $(ARGS)
 
 $(BUILD)/cache-load: $(BUILD)/perf/programs/cache_load.o
@@ -61,7 +61,7 @@ $(BUILD)/cache-load: $(BUILD)/perf/programs/cache_load.o
 
 PROGRAM_PACKAGES := pigz zstd xz-utils python3
 .PHONY: perf-programs
-perf-programs: ## time real programs with and without the preloads, in about four minutes; ARGS gives the repeats, then names
+perf-programs: ##* time real programs with and without the preloads, in about four minutes; ARGS gives the repeats, then names
 	@$(NEED) $(PROGRAM_PACKAGES) ruby sysbench x264 memcached
 	@$(SUBMAKE) $(PRELOADS) $(BUILD)/cache-load >&2
 	@python3 perf/programs/compare.py $(BUILD) $(ARGS)
@@ -70,7 +70,7 @@ $(BUILD)/lull-growth: $(BUILD)/perf/growth.o $(BUILD)/liblull.a $(BUILD)/perf/pe
 	$(CC) $(CFLAGS) $(LDFLAGS) $(filter-out %.link,$^) $$(cat $(filter %.link,$^) 2>/dev/null) -o $@
 
 .PHONY: perf-growth
-perf-growth: ## measure the containers' time, memory and longest call up to 10 million entries; ARGS gives another limit
+perf-growth: ##* measure the containers' time, memory and longest call up to 10 million entries; ARGS gives another limit
 	@$(NEED) $(PACKAGE_libevent) || true
 	@$(SUBMAKE) $(BUILD)/lull-growth >&2
 	@$(BUILD)/lull-growth $(ARGS)
@@ -78,11 +78,11 @@ perf-growth: ## measure the containers' time, memory and longest call up to 10 m
 REPORT_PACKAGES := python3 gnuplot-nox fonts-dejavu-core
 export PYTHONDONTWRITEBYTECODE := 1
 .PHONY: perf-report perf-docs
-perf-report: perf-build ## measure, and write BUILD/report/report.html with plots, in about two minutes
+perf-report: perf-build ##* measure, and write BUILD/report/report.html with plots, in about two minutes
 	@$(NEED) $(REPORT_PACKAGES)
 	@python3 perf/report/report.py $(BUILD)/lull-perf $(BUILD)/report $(ARGS)
 
-perf-docs: perf-report ## copy a new report's tables and plots into docs/
+perf-docs: perf-report ##* copy a new report's tables and plots into docs/
 	mkdir -p docs/plots
 	cp $(BUILD)/report/*.png docs/plots
 	cp $(BUILD)/report/results.md docs

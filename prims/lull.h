@@ -29,6 +29,7 @@
 #include "containers/expire_map.h"
 #include "containers/queue.h"
 #include "containers/unbounded_queue.h"
+#include "debug/profile.h"
 #include "events/auto_event.h"
 #include "events/barrier.h"
 #include "events/cancel_token.h"
@@ -57,5 +58,8 @@
 #include "values/cell.h"
 #include "values/counter.h"
 #include "values/flag2.h"
+
+/* Last, since it renames calls. */
+#include "debug/observed.h"
 
 #endif

@@ -6,11 +6,20 @@
 #ifndef LULL_HPP
 #define LULL_HPP
 
+#include "lull.h"
+
+/* A line of these headers would tell nobody anything, so the checks take a stack instead. */
+#pragma push_macro("LULL_IMPL_HERE")
+#undef LULL_IMPL_HERE
+#define LULL_IMPL_HERE (void)0
+
 #include "cpp/limits.hpp"
 #include "cpp/locks.hpp"
 #include "cpp/monitors.hpp"
 #include "cpp/queues.hpp"
 #include "cpp/rcu.hpp"
 #include "cpp/select.hpp"
+
+#pragma pop_macro("LULL_IMPL_HERE")
 
 #endif

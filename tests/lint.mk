@@ -5,17 +5,17 @@ FORMATTED = $(shell find $(CODE_FOLDERS) -name '*.[ch]' -o -name '*.cc' -o -name
 TIDIED = $(filter %.c %.cc,$(FORMATTED))
 
 .PHONY: lint format strict tidy
-lint: all-packages ## run clang-format, clang-tidy, shellcheck, mypy, and gcc and clang with warnings as errors
+lint: all-packages ##* run clang-format, clang-tidy, shellcheck, mypy, and gcc and clang with warnings as errors
 	@clang-format --dry-run --Werror $(FORMATTED)
 	@shellcheck -x .ci/run $(shell find $(CODE_FOLDERS) -name '*.sh')
-	@mypy --strict --cache-dir $(BUILD)/mypy $(shell find $(CODE_FOLDERS) -name '*.py')
+	@mypy --strict --config-file tests/mypy.ini --cache-dir $(BUILD)/mypy $(shell find $(CODE_FOLDERS) -name '*.py')
 	@$(SUBMAKE) BUILD=$(BUILD)/variants/strict-gcc CC=gcc CFLAGS='-O2 -Werror' strict
 	@$(SUBMAKE) BUILD=$(BUILD)/variants/strict-clang CC=clang CFLAGS='-O2 -Werror' strict
 	@$(SUBMAKE) tidy
 
 strict: all $(patsubst %.c,$(BUILD)/plain/%.o,$(wildcard tests/posix/*.c tests/posix/all/*.c docs/examples/*.c)) $(BUILD)/lull-sim $(BUILD)/lull-model $(BUILD)/lull-perf $(BUILD)/lull-growth $(BUILD)/cache-load $(BUILD)/lull-test-plain
 
-format: ## reformat the code
+format: ##* reformat the code
 	@$(NEED) clang-format
 	@clang-format -i $(FORMATTED)
 

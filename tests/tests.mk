@@ -1,7 +1,7 @@
 # Tests. Each variant is the whole project built again under $(BUILD)/variants with another compiler or flags.
 
 TEST_PACKAGES := gcc libc6-dev binutils libcriterion-dev pkg-config strace python3
-ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PEER_PACKAGES) $(PROGRAM_PACKAGES) $(DOC_PACKAGES) $(REPORT_PACKAGES) git cmake clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
+ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PEER_PACKAGES) $(PROGRAM_PACKAGES) $(DOC_PACKAGES) $(REPORT_PACKAGES) git cmake meson gdb man-db clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
 	libuv1-dev libjemalloc2 libtcmalloc-minimal4 lld faketime valgrind libseccomp-dev musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
 TEST_FLAGS := -Iprims -Ikernel_if/bare -pthread
@@ -26,7 +26,7 @@ check = @for name in $(1); do echo "check $$name"; \
 
 .PHONY: api-list test soak test-variants test-tools run-criterion run-plain run-checks all-packages
 
-test: ## run the tests, in under 3 minutes
+test: ##* run the tests, in under 3 minutes
 	@$(NEED) $(TEST_PACKAGES)
 	@$(SUBMAKE) run-checks $(BUILD)/lull-sim $(BUILD)/lull-model $(BUILD)/lull-test
 	$(call check,simulator conformance)
@@ -53,7 +53,8 @@ all-packages:
 VARIANTS := asan tsan musl aarch64 aarch64-lse
 CROSS := CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar TEST_LDFLAGS=-static
 VARIANT_asan := CC=gcc CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
-VARIANT_tsan := CC=clang CFLAGS='-O1 -g -fsanitize=thread'
+# Without the lock annotations, so that the sanitizer judges the locks' own atomics.
+VARIANT_tsan := CC=clang CFLAGS='-O1 -g -fsanitize=thread -DLULL_NO_TSAN_LOCKS'
 VARIANT_musl := CC=musl-gcc TEST_LDFLAGS=-static
 VARIANT_aarch64 := $(CROSS) CFLAGS='-O2 -Werror' EMULATOR='qemu-aarch64 -cpu cortex-a53'
 VARIANT_aarch64-lse := $(CROSS) CFLAGS='-O2 -Werror -march=armv8.1-a' EMULATOR='qemu-aarch64 -cpu neoverse-n1'
@@ -65,7 +66,7 @@ CHECKS_aarch64-lse := symbols no-syscalls instructions bare
 export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0 allocator_may_return_null=1
 export ASAN_OPTIONS := detect_stack_use_after_return=1 allocator_may_return_null=1
 
-test-variants: ## run the scenarios under ASan with UBSan, TSan, musl and aarch64; test-asan and so on run one
+test-variants: ##* run the scenarios under ASan with UBSan, TSan, musl and aarch64; test-asan and so on run one
 	@for variant in $(VARIANTS); do $(MAKE) --no-print-directory test-$$variant || exit; done
 
 .PHONY: $(VARIANTS:%=test-%)
@@ -74,20 +75,20 @@ $(VARIANTS:%=test-%): test-%: all-packages
 	@$(SUBMAKE) BUILD=$(BUILD)/variants/$* $(VARIANT_$*) run-plain
 	@$(if $(CHECKS_$*),$(SUBMAKE) BUILD=$(BUILD)/variants/$* $(VARIANT_$*) CHECKS='$(CHECKS_$*)' run-checks)
 
-test-tools: all-packages perf-build ## check installing, unusual hosts, users' sanitizers, the watchdog and the harness
+test-tools: all-packages perf-build ##* check installing, unusual hosts, users' sanitizers, the watchdog and the harness
 	@$(SUBMAKE) all $(BUILD)/lull-test-plain
 	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in drop-in-all real-programs plugin perf-report documented)
 	$(call check,unwinding compiler-flags sandboxes fake-clock deepbind cpp event-loops server)
 
 .PHONY: test-cpython
-test-cpython: ## run CPython's threading, queue and multiprocessing tests under both preloads, in about five minutes
+test-cpython: ##* run CPython's threading, queue and multiprocessing tests under both preloads, in about five minutes
 	@$(NEED) python3 pkg-config
 	@$(NEED) libpython$$(/usr/bin/python3 -V | grep -o '3\.[0-9]*')-testsuite
 	@$(SUBMAKE) all
 	$(call check,cpython)
 
 MINUTES ?= 10
-soak: all-packages ## stress and simulate from new seeds for MINUTES (default 10)
+soak: all-packages ##* stress and simulate from new seeds for MINUTES (default 10)
 	@$(SUBMAKE) $(BUILD)/lull-sim $(BUILD)/lull-test-plain
 	@$(foreach variant,asan tsan,$(SUBMAKE) BUILD=$(BUILD)/variants/$(variant) $(VARIANT_$(variant)) \
 		$(BUILD)/variants/$(variant)/lull-test-plain &&) true

@@ -42,4 +42,16 @@ LULL_ARCH_INLINE long lull_arch_syscall(long number, long a, long b, long c, lon
     return x0;
 }
 
+LULL_ARCH_INLINE uint64_t lull_arch_ask_valgrind(const uint64_t *request)
+{
+    register uint64_t x3 __asm__("x3") = 0;
+    register const uint64_t *x4 __asm__("x4") = request;
+    __asm__ volatile(
+        "ror x12, x12, #3; ror x12, x12, #13; ror x12, x12, #51; ror x12, x12, #61; orr x10, x10, x10"
+        : "+r"(x3)
+        : "r"(x4)
+        : "memory", "cc");
+    return x3;
+}
+
 #endif

@@ -36,4 +36,15 @@ LULL_ARCH_INLINE long lull_arch_syscall(long number, long a, long b, long c, lon
     return number;
 }
 
+LULL_ARCH_INLINE uint64_t lull_arch_ask_valgrind(const uint64_t *request)
+{
+    uint64_t answer = 0;
+    __asm__ volatile("{rolq $3, %%rdi; rolq $13, %%rdi; rolq $61, %%rdi; rolq $51, %%rdi; xchgq %%rbx, %%rbx"
+                     "|rol rdi, 3; rol rdi, 13; rol rdi, 61; rol rdi, 51; xchg rbx, rbx}"
+                     : "+d"(answer)
+                     : "a"(request)
+                     : "memory", "cc");
+    return answer;
+}
+
 #endif

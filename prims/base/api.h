@@ -22,6 +22,10 @@
 #define LULL_INLINE static inline __attribute__((unused))
 #endif
 
+#ifdef LULL_BUILDING_LIBRARY /* a local symbol, by which a report tells lull's frames from the program's */
+__asm__(".set lull_impl_own_source, 0");
+#endif
+
 #define LULL_IMPL_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define LULL_IMPL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
@@ -46,6 +50,8 @@
     LULL_IMPL_ANALYSIS(release_shared_capability(lock), no_thread_safety_analysis)
 #define LULL_IMPL_SHARES_ON_0(lock) \
     LULL_IMPL_ANALYSIS(try_acquire_shared_capability(0, lock), no_thread_safety_analysis)
+#define LULL_IMPL_ASSERTS(lock) LULL_IMPL_ANALYSIS(assert_capability(lock))
+#define LULL_IMPL_ASSERTS_SHARED(lock) LULL_IMPL_ANALYSIS(assert_shared_capability(lock))
 #define LULL_IMPL_CAPABILITY(kind) LULL_IMPL_ANALYSIS(capability(kind))
 #define LULL_IMPL_ACQUIRES(lock) LULL_IMPL_ANALYSIS(acquire_capability(lock), no_thread_safety_analysis)
 #define LULL_IMPL_RELEASES(lock) LULL_IMPL_ANALYSIS(release_capability(lock), no_thread_safety_analysis)

@@ -49,11 +49,22 @@ static void fill_gap(lull_trie_node **link, lull_trie_node *left, lull_trie_node
     *link = NULL;
 }
 
-lull_trie_node *lull_trie_remove(lull_trie_node **root, uint64_t id)
+static lull_trie_node **link_to(lull_trie_node **root, uint64_t id)
 {
     lull_trie_node **link = root;
     for (unsigned depth = 0; *link != NULL && (*link)->id != id; depth++)
         link = &(*link)->children[turn_at(id, depth)];
+    return link;
+}
+
+lull_trie_node *lull_trie_find(lull_trie_node *root, uint64_t id)
+{
+    return *link_to(&root, id);
+}
+
+lull_trie_node *lull_trie_remove(lull_trie_node **root, uint64_t id)
+{
+    lull_trie_node **link = link_to(root, id);
     lull_trie_node *node = *link;
     if (node != NULL)
         fill_gap(link, node->children[0], node->children[1]);

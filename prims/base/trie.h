@@ -20,6 +20,9 @@ static inline uint64_t lull_trie_path(uint64_t id)
 
 void lull_trie_insert(lull_trie_node **root, lull_trie_node *node);
 
+/* Returns null if no node has this id. */
+lull_trie_node *lull_trie_find(lull_trie_node *root, uint64_t id);
+
 /* Returns the node that it has removed, or null if none has this id. */
 lull_trie_node *lull_trie_remove(lull_trie_node **root, uint64_t id);
 

@@ -25,6 +25,8 @@ void *lull_allocate(const lull_allocator *allocator, size_t size)
 {
     struct request request = {allocator, size, NULL};
     lull_callout_run_or_abort("a container's allocator", allocate, &request);
+    if (request.memory != NULL)
+        lull_arch_announce_unordered(request.memory, size);
     return request.memory;
 }
 

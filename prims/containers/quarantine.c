@@ -98,6 +98,7 @@ void lull_quarantine_review(lull_quarantine *quarantine)
         quarantine->safe = quarantine->older;
         quarantine->older = NULL;
     } else if (may_switch) {
+        lull_arch_announce_unordered(&lull_impl_map_readers.side, sizeof active);
         lull_arch_store32(&lull_impl_map_readers.side, !active, LULL_ORDER_RELAXED);
     }
 }

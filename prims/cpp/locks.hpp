@@ -47,6 +47,12 @@ template <class Native, class Calls> class timed_lock : public handle<Native>
     {
         Calls::unlock(&this->native);
     }
+
+    /** Checks only under LULL_CHECKED. */
+    void assert_held() const noexcept
+    {
+        Calls::assert_held(&this->native);
+    }
 };
 
 struct mutex_calls {
@@ -54,6 +60,7 @@ struct mutex_calls {
     static constexpr auto lock_try = lull_mutex_lock_try;
     static constexpr auto lock_timed = lull_mutex_lock_timed;
     static constexpr auto unlock = lull_mutex_unlock;
+    static constexpr auto assert_held = lull_mutex_assert_held;
 };
 
 struct pi_mutex_calls {
@@ -61,6 +68,7 @@ struct pi_mutex_calls {
     static constexpr auto lock_try = lull_pi_mutex_lock_try;
     static constexpr auto lock_timed = lull_pi_mutex_lock_timed;
     static constexpr auto unlock = lull_pi_mutex_unlock;
+    static constexpr auto assert_held = lull_pi_mutex_assert_held;
 };
 
 struct writer_calls {
@@ -68,6 +76,7 @@ struct writer_calls {
     static constexpr auto lock_try = lull_rwlock_write_lock_try;
     static constexpr auto lock_timed = lull_rwlock_write_lock_timed;
     static constexpr auto unlock = lull_rwlock_write_unlock;
+    static constexpr auto assert_held = lull_rwlock_assert_write_held;
 };
 
 } // namespace impl
@@ -113,6 +122,12 @@ class shared_mutex : public impl::timed_lock<lull_rwlock, impl::writer_calls>
     void unlock_shared() noexcept LULL_IMPL_UNANALYSED
     {
         lull_rwlock_read_unlock(&native);
+    }
+
+    /** assert_held for which a shared lock is enough. */
+    void assert_held_shared() const noexcept
+    {
+        lull_rwlock_assert_held(&native);
     }
 };
 

@@ -18,6 +18,7 @@ struct monitor_calls {
     static constexpr auto lock_try = lull_monitor_enter_try;
     static constexpr auto lock_timed = lull_monitor_enter_timed;
     static constexpr auto unlock = lull_monitor_leave;
+    static constexpr auto assert_held = lull_monitor_assert_held;
 };
 
 template <class Predicate> bool call_predicate(void *holds)

@@ -34,7 +34,10 @@ static const void *post_of(const lull_cancel_token *token)
 void lull_cancel(lull_cancel_token *token)
 {
     const void *post = post_of(token);
-    if (lull_arch_swap32(&token->impl_state, LULL_CANCEL_DONE, LULL_ORDER_SEQ_CST) == LULL_CANCEL_AWAITED)
+    /* The last touch of the token. An acquire here would be announced to a race detector after that. */
+    uint32_t state = lull_arch_swap32(&token->impl_state, LULL_CANCEL_DONE, LULL_ORDER_RELEASE);
+    lull_arch_fence(LULL_ORDER_SEQ_CST); /* pairs with lull_token_is_cancelled, through watch.h */
+    if (state == LULL_CANCEL_AWAITED)
         lull_watch_notify_post(post);
 }
 
@@ -51,7 +54,7 @@ lull_time lull_until(lull_cancel_token *token)
         return LULL_FOREVER;
     /* Relaxed: whatever brings the deadline to another thread brings this too. */
     if (!lull_arch_load32(&lull_impl_tokens_are_used, LULL_ORDER_RELAXED))
-        lull_arch_store32(&lull_impl_tokens_are_used, true, LULL_ORDER_RELAXED);
+        (void)lull_arch_swap32(&lull_impl_tokens_are_used, true, LULL_ORDER_RELAXED);
     lull_deadline deadline = lull_deadline_of_token(token);
     if (lull_token_of(deadline) != token)
         lull_report_fatal("lull_until", "the token's address is misaligned, tagged or above 2^51");

@@ -40,5 +40,5 @@ int lull_ipc_mutex_lock_try(lull_ipc_mutex *mutex)
 
 int lull_ipc_mutex_unlock(lull_ipc_mutex *mutex)
 {
-    return lull_owned_unlock(&mutex->impl_state, LULL_FUTEX_SHARED);
+    return lull_owned_unlock(&mutex->impl_state, 0, LULL_FUTEX_SHARED);
 }

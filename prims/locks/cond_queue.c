@@ -25,6 +25,7 @@ void lull_cond_enlist(lull_cond *cond, lull_cond_waiter *waiter)
 {
     lull_waitq *queue = lull_waitq_lock(key_of(cond));
     lull_waitq_push_back(queue, &waiter->base.node);
+    lull_arch_announce_unordered(cond, sizeof *cond);
     /* Relaxed: a signaller that must see this has taken the mutex after the waiter's unlock. */
     lull_arch_store32(&cond->impl_has_waiters, 1, LULL_ORDER_RELAXED);
     lull_waitq_unlock(queue);

@@ -89,6 +89,11 @@ static void forget_waiters_of_parent(lull_monitor *monitor)
     }
 }
 
+static uint32_t trust_of(const lull_monitor *monitor)
+{
+    return monitor->impl_trust % LULL_IMPL_MONITOR_MARK;
+}
+
 static bool try_claim(waiter *self, uint32_t claim)
 {
     return lull_arch_cas32(&self->claim, UNCLAIMED, claim, LULL_ORDER_RELAXED) == UNCLAIMED;
@@ -99,7 +104,7 @@ static bool try_claim(waiter *self, uint32_t claim)
 static size_t choose_waiters(lull_monitor *monitor, const waiter *skipped, waiter **chosen)
 {
     size_t count = 0;
-    uint32_t allowed = 1 + monitor->impl_trust / TRUST_PER_EXTRA;
+    uint32_t allowed = 1 + trust_of(monitor) / TRUST_PER_EXTRA;
     for (waiter *other = monitor->impl_first; other != NULL && monitor->impl_woken < allowed;
          other = other->next) {
         if (count > 0 && (chosen[0]->starving || other->starving))
@@ -195,7 +200,7 @@ int lull_monitor_await(lull_monitor *monitor, lull_monitor_guard guard, lull_tim
         bool holds = guard.holds(guard.arg);
         if (woken && !holds)
             monitor->impl_trust = 0;
-        else if (woken && monitor->impl_trust < (MAX_TOGETHER - 1) * TRUST_PER_EXTRA)
+        else if (woken && trust_of(monitor) < (MAX_TOGETHER - 1) * TRUST_PER_EXTRA)
             monitor->impl_trust++;
         if (holds || !woken)
             return holds ? 0 : lull_deadline_error(lull_deadline_at(deadline));

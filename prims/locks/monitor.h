@@ -36,6 +36,7 @@ typedef struct lull_monitor_guard {
 } lull_monitor_guard;
 
 /* Internal. */
+enum { LULL_IMPL_MONITOR_MARK = 256 }; /* in `impl_trust` */
 LULL_API void lull_impl_monitor_leave(lull_monitor *monitor);
 
 /** Enters if the monitor is free. Returns 0 or EBUSY, and never blocks. On success, acquires from the last
@@ -65,6 +66,12 @@ LULL_INLINE void lull_monitor_leave(lull_monitor *monitor) LULL_IMPL_RELEASES(mo
 {
     if (monitor->impl_first || !lull_impl_mutex_unlock_uncontended(&monitor->impl_mutex))
         lull_impl_monitor_leave(monitor);
+}
+
+/** lull_mutex_assert_held for a monitor. A predicate may call it. */
+LULL_INLINE void lull_monitor_assert_held(const lull_monitor *monitor) LULL_IMPL_ASSERTS(monitor)
+{
+    (void)monitor;
 }
 
 /** Returns at once if holds(arg). Otherwise leaves, blocks until it can enter with the predicate true, and

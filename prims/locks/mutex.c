@@ -1,5 +1,6 @@
 /* State word: FREE, HELD, or CONTENDED, which is held and makes the unlock visit the wait queue. CONTENDED is
- * entered only by the thread that takes the lock or under the queue's lock.
+ * entered only by the thread that takes the lock or under the queue's lock. MARKED is as free as FREE; a
+ * checked program's unlock leaves it, for the reason in debug/marks.h.
  *
  * Invariant: while the queue has waiters, the word is CONTENDED or some woken thread is on duty. An unlock
  * that leaves waiters behind stores FREE and puts the thread that it wakes on duty; that thread restores
@@ -7,7 +8,7 @@
  * and wake nobody. Duty is held by a thread and not by the word, so a fork child cannot inherit it from a
  * thread that is gone.
  *
- * Every acquire here pairs with the release in lull_mutex_unlock or lull_impl_mutex_unlock. */
+ * Every acquire here pairs with the release in one of the unlocks. */
 #include "mutex_queue.h"
 
 #include "../../kernel_if/report.h"
@@ -16,6 +17,7 @@ enum {
     FREE = LULL_IMPL_MUTEX_FREE,
     HELD = LULL_IMPL_MUTEX_HELD,
     CONTENDED = LULL_IMPL_MUTEX_CONTENDED,
+    MARKED = LULL_IMPL_MUTEX_MARKED,
 };
 
 enum { GROUP_WAKES = 4 };
@@ -28,7 +30,7 @@ static lull_waitq_key key_of(const lull_mutex *mutex)
 static bool try_claim(lull_mutex *mutex, uint32_t token)
 {
     uint32_t claim = token == LULL_TOKEN_ON_DUTY ? CONTENDED : HELD;
-    return lull_arch_cas32(&mutex->impl_state, FREE, claim, LULL_ORDER_ACQUIRE) == FREE;
+    return lull_impl_mutex_claim(mutex, claim);
 }
 
 static lull_poll poll(void *mutex, uint32_t token)
@@ -41,7 +43,7 @@ static lull_poll poll(void *mutex, uint32_t token)
 /* Needs the queue's lock. Returns false if the mutex is free; otherwise its unlock will visit the queue. */
 static bool mark_contended(lull_mutex *mutex)
 {
-    return lull_arch_cas32(&mutex->impl_state, HELD, CONTENDED, LULL_ORDER_RELAXED) != FREE;
+    return lull_arch_cas32(&mutex->impl_state, HELD, CONTENDED, LULL_ORDER_RELAXED) % MARKED != FREE;
 }
 
 static bool take_or_mark(void *mutex, lull_waitq *queue, uint32_t token)
@@ -62,6 +64,9 @@ static const lull_contend_rules rules = {
 
 int lull_impl_mutex_lock(lull_mutex *mutex, lull_time deadline)
 {
+    if (lull_arch_load32(&mutex->impl_state, LULL_ORDER_RELAXED) == MARKED &&
+        try_claim(mutex, LULL_TOKEN_NONE))
+        return 0;
     return lull_contend(&rules, mutex, LULL_TOKEN_NONE, lull_deadline_at(deadline));
 }
 
@@ -89,14 +94,14 @@ static lull_waiter *choose_waiters(lull_waitq *queue)
     return chosen.first;
 }
 
-void lull_impl_mutex_unlock(lull_mutex *mutex)
+/* Leaves `state` in the word, unless it hands the mutex over. */
+static void unlock_through_queue(lull_mutex *mutex, uint32_t state)
 {
     if (!lull_mutex_is_locked(mutex))
         lull_report_fatal("lull_mutex_unlock", "the mutex is not locked");
     lull_waitq *queue = lull_waitq_lock(key_of(mutex));
     lull_waiter *woken = choose_waiters(queue);
     bool more = queue->first != NULL;
-    uint32_t state = FREE;
     uint32_t token = more ? LULL_TOKEN_ON_DUTY : LULL_TOKEN_RETRY;
     if (woken != NULL && lull_contender_of(woken)->starving) {
         state = more ? CONTENDED : HELD;
@@ -106,6 +111,18 @@ void lull_impl_mutex_unlock(lull_mutex *mutex)
     lull_arch_store32(&mutex->impl_state, state, LULL_ORDER_RELEASE);
     lull_waitq_unlock(queue);
     lull_unpark_all(woken, token);
+}
+
+void lull_impl_mutex_unlock(lull_mutex *mutex)
+{
+    unlock_through_queue(mutex, FREE);
+}
+
+void lull_impl_mutex_unlock_and_mark(lull_mutex *mutex)
+{
+    /* Release: as in lull_mutex_unlock. */
+    if (lull_arch_cas32(&mutex->impl_state, HELD, MARKED, LULL_ORDER_RELEASE) != HELD)
+        unlock_through_queue(mutex, MARKED);
 }
 
 void lull_mutex_adopt(lull_mutex *mutex, lull_waiter *list)

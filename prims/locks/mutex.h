@@ -14,9 +14,18 @@ typedef struct LULL_IMPL_CAPABILITY("mutex") lull_mutex {
 } lull_mutex;
 
 /* Internal; mutex.c explains the state word. */
-enum { LULL_IMPL_MUTEX_FREE, LULL_IMPL_MUTEX_HELD, LULL_IMPL_MUTEX_CONTENDED };
+enum { LULL_IMPL_MUTEX_FREE, LULL_IMPL_MUTEX_HELD, LULL_IMPL_MUTEX_CONTENDED, LULL_IMPL_MUTEX_MARKED = 4 };
 LULL_API int lull_impl_mutex_lock(lull_mutex *mutex, lull_time deadline);
 LULL_API void lull_impl_mutex_unlock(lull_mutex *mutex);
+LULL_API void lull_impl_mutex_unlock_and_mark(lull_mutex *mutex);
+
+LULL_ARCH_INLINE bool lull_impl_mutex_claim(lull_mutex *mutex, uint32_t claim)
+{
+    uint32_t old = lull_arch_cas32(&mutex->impl_state, LULL_IMPL_MUTEX_FREE, claim, LULL_ORDER_ACQUIRE);
+    return LULL_IMPL_LIKELY(old == LULL_IMPL_MUTEX_FREE) ||
+           (old == LULL_IMPL_MUTEX_MARKED &&
+            lull_arch_cas32(&mutex->impl_state, old, claim, LULL_ORDER_ACQUIRE) == old);
+}
 
 LULL_ARCH_INLINE bool lull_impl_mutex_unlock_uncontended(lull_mutex *mutex)
 {
@@ -28,16 +37,16 @@ LULL_ARCH_INLINE bool lull_impl_mutex_unlock_uncontended(lull_mutex *mutex)
  * lull_mutex_unlock. */
 LULL_INLINE int lull_mutex_lock_try(lull_mutex *mutex) LULL_IMPL_ACQUIRES_ON_0(mutex)
 {
-    uint32_t old =
-        lull_arch_cas32(&mutex->impl_state, LULL_IMPL_MUTEX_FREE, LULL_IMPL_MUTEX_HELD, LULL_ORDER_ACQUIRE);
-    return old == LULL_IMPL_MUTEX_FREE ? 0 : EBUSY;
+    return lull_impl_mutex_claim(mutex, LULL_IMPL_MUTEX_HELD) ? 0 : EBUSY;
 }
 
 /** Blocks until it has the mutex, or until `deadline`. Returns 0 or ETIMEDOUT. On success, acquires from the
  * last lull_mutex_unlock. */
 LULL_INLINE int lull_mutex_lock_timed(lull_mutex *mutex, lull_time deadline) LULL_IMPL_ACQUIRES_ON_0(mutex)
 {
-    return LULL_IMPL_LIKELY(lull_mutex_lock_try(mutex) == 0) ? 0 : lull_impl_mutex_lock(mutex, deadline);
+    uint32_t old =
+        lull_arch_cas32(&mutex->impl_state, LULL_IMPL_MUTEX_FREE, LULL_IMPL_MUTEX_HELD, LULL_ORDER_ACQUIRE);
+    return LULL_IMPL_LIKELY(old == LULL_IMPL_MUTEX_FREE) ? 0 : lull_impl_mutex_lock(mutex, deadline);
 }
 
 /** Blocks until it has the mutex. Never fails. Acquires from the last lull_mutex_unlock. */
@@ -57,7 +66,14 @@ LULL_INLINE void lull_mutex_unlock(lull_mutex *mutex) LULL_IMPL_RELEASES(mutex)
 /** Returns whether some thread held the mutex just now. Never blocks or fails, and orders no memory. */
 LULL_INLINE bool lull_mutex_is_locked(const lull_mutex *mutex)
 {
-    return lull_arch_load32(&mutex->impl_state, LULL_ORDER_RELAXED) != LULL_IMPL_MUTEX_FREE;
+    return lull_arch_load32(&mutex->impl_state, LULL_ORDER_RELAXED) % LULL_IMPL_MUTEX_MARKED != 0;
+}
+
+/** Under LULL_CHECKED, aborts unless the calling thread holds the mutex. Otherwise it compiles to nothing,
+ * but tells Clang's -Wthread-safety that the mutex is held. Orders no memory. */
+LULL_INLINE void lull_mutex_assert_held(const lull_mutex *mutex) LULL_IMPL_ASSERTS(mutex)
+{
+    (void)mutex;
 }
 
 #endif

@@ -1,6 +1,6 @@
 /* The word's low half is a priority-inheriting futex. Its high half is the `stamp`, which is not 0 from a
  * lock until its unlock. So a thread that gets the lock with a stamp already on it knows that the last owner
- * died.
+ * died. The stamp of LULL_OWNED_MARKED counts as none.
  *
  * A stamp is the owner's thread id above a few bits of its `era`, which are 0 if that is not known. When the
  * kernel hands the lock over, the stamp follows a moment later.
@@ -39,6 +39,11 @@ static LULL_IMPL_THREAD_LOCAL struct {
 static uint32_t owner_of(uint64_t word)
 {
     return word & LULL_FUTEX_OWNER_MASK;
+}
+
+static bool is_stamped(uint64_t word)
+{
+    return (word & ~LULL_OWNED_MARKED) >> HALF_BITS != 0;
 }
 
 static uint64_t with_stamp(uint64_t word, uint64_t stamp)
@@ -93,7 +98,7 @@ static bool is_from_another_era(uint64_t word, lull_futex_scope scope)
 static void bury(uint64_t *word, uint64_t seen)
 {
     uint64_t flags = (seen & ~(uint64_t)LULL_FUTEX_OWNER_MASK) | LULL_FUTEX_OWNER_DIED;
-    (void)lull_arch_cas64(word, seen, with_stamp(flags, seen >> HALF_BITS != 0 ? NOBODYS_STAMP : 0),
+    (void)lull_arch_cas64(word, seen, with_stamp(flags, is_stamped(seen) ? NOBODYS_STAMP : 0),
                           LULL_ORDER_RELAXED);
 }
 
@@ -132,8 +137,7 @@ static int lock_in_kernel(uint64_t *word, uint64_t own, const lull_time *deadlin
                          ? lull_futex_lock_pi((uint32_t *)word, lull_deadline_at(*deadline), scope)
                          : lull_futex_lock_pi_try((uint32_t *)word, scope);
         if (result == 0)
-            return change_stamp(word, own >> HALF_BITS, LULL_ORDER_ACQUIRE) >> HALF_BITS != 0 ? EOWNERDEAD
-                                                                                              : 0;
+            return is_stamped(change_stamp(word, own >> HALF_BITS, LULL_ORDER_ACQUIRE)) ? EOWNERDEAD : 0;
         if (deadline == NULL && (result == EAGAIN || result == EDEADLK))
             return EBUSY;
         /* EINVAL: the kernel has chosen a dead owner's heir, whose id is not yet in the word. */
@@ -149,7 +153,8 @@ static int lock_in_kernel(uint64_t *word, uint64_t own, const lull_time *deadlin
 
 static bool take_if_seen_free(uint64_t *word, uint64_t own)
 {
-    return lull_arch_load64(word, LULL_ORDER_RELAXED) == 0 && take_if_free(word, own);
+    uint64_t seen = lull_arch_load64(word, LULL_ORDER_RELAXED);
+    return (seen & ~LULL_OWNED_MARKED) == 0 && lull_arch_cas64(word, seen, own, LULL_ORDER_ACQUIRE) == seen;
 }
 
 /* The kernel hands the lock to its sleepers in turn, at the cost of a wake-up each. If every newcomer joined
@@ -185,7 +190,7 @@ int lull_owned_lock(uint64_t *word, const lull_time *deadline, lull_futex_scope 
     if (deadline != NULL && lull_token_of(lull_deadline_at(*deadline)) != NULL)
         return EINVAL;
     uint64_t own = own_word(scope);
-    if (LULL_IMPL_LIKELY(take_if_free(word, own)))
+    if (LULL_IMPL_LIKELY(take_if_free(word, own)) || take_if_seen_free(word, own))
         return 0;
     if (deadline != NULL)
         return lock_slowly(word, own, *deadline, scope);
@@ -193,20 +198,20 @@ int lull_owned_lock(uint64_t *word, const lull_time *deadline, lull_futex_scope 
     return scope == LULL_FUTEX_SHARED ? lock_in_kernel(word, own, NULL, scope) : EBUSY;
 }
 
-__attribute__((noinline)) static int unlock_slowly(uint64_t *word, uint64_t own, uint64_t seen,
+__attribute__((noinline)) static int unlock_slowly(uint64_t *word, uint64_t own, uint64_t seen, uint64_t left,
                                                    lull_futex_scope scope)
 {
     if (scope == LULL_FUTEX_PRIVATE)
         seen = bring_up_to_date(word, scope);
     if (owner_of(seen) != owner_of(own))
         return EPERM;
-    (void)change_stamp(word, 0, LULL_ORDER_RELEASE);
+    (void)change_stamp(word, left >> HALF_BITS, LULL_ORDER_RELEASE);
     return lull_futex_unlock_pi((uint32_t *)word, scope);
 }
 
-int lull_owned_unlock(uint64_t *word, lull_futex_scope scope)
+int lull_owned_unlock(uint64_t *word, uint64_t left, lull_futex_scope scope)
 {
     uint64_t own = own_word(scope);
-    uint64_t seen = lull_arch_cas64(word, own, 0, LULL_ORDER_RELEASE);
-    return LULL_IMPL_LIKELY(seen == own) ? 0 : unlock_slowly(word, own, seen, scope);
+    uint64_t seen = lull_arch_cas64(word, own, left, LULL_ORDER_RELEASE);
+    return LULL_IMPL_LIKELY(seen == own) ? 0 : unlock_slowly(word, own, seen, left, scope);
 }

@@ -7,6 +7,7 @@
 
 #include "../../kernel_if/report.h"
 #include "../park/sleep.h"
+#include "../park/span.h"
 #include "owned_lock.h"
 
 enum { SIGNAL_STEP = 2 }; /* so that it is never the -1 of lull_futex_change_and_wake */
@@ -38,25 +39,33 @@ int lull_pi_mutex_lock_try(lull_pi_mutex *mutex)
     return lull_owned_lock(&mutex->impl_state, NULL, LULL_FUTEX_PRIVATE);
 }
 
-static void unlock(lull_pi_mutex *mutex, const char *call)
+static void unlock(lull_pi_mutex *mutex, uint64_t left, const char *call)
 {
-    if (lull_owned_unlock(&mutex->impl_state, LULL_FUTEX_PRIVATE) != 0)
+    if (lull_owned_unlock(&mutex->impl_state, left, LULL_FUTEX_PRIVATE) != 0)
         lull_report_fatal(call, "the caller does not hold the mutex");
 }
 
 void lull_pi_mutex_unlock(lull_pi_mutex *mutex)
 {
-    unlock(mutex, __func__);
+    unlock(mutex, 0, __func__);
+}
+
+void lull_impl_pi_mutex_unlock_and_mark(lull_pi_mutex *mutex)
+{
+    unlock(mutex, LULL_OWNED_MARKED, "lull_pi_mutex_unlock");
 }
 
 int lull_pi_cond_wait_timed(lull_pi_cond *cond, lull_pi_mutex *mutex, lull_time deadline)
 {
     uint32_t signals = lull_arch_load32(&cond->impl_signals, LULL_ORDER_RELAXED);
     (void)lull_arch_add32(&cond->impl_waiters, 1, LULL_ORDER_RELAXED);
-    unlock(mutex, "lull_pi_cond_wait");
+    unlock(mutex, 0, "lull_pi_cond_wait");
+    lull_span span;
+    lull_span_begin(&span, cond, LULL_WAIT_EVENT);
     int result =
         lull_sleep((lull_sleep_plan){&cond->impl_signals, signals, signals + SIGNAL_STEP, LULL_FUTEX_PRIVATE},
                    lull_deadline_at(deadline));
+    lull_span_end(&span, false);
     (void)lull_arch_add32(&cond->impl_waiters, (uint32_t)-1, LULL_ORDER_RELAXED);
     lull_pi_mutex_lock(mutex);
     return result;

@@ -24,6 +24,9 @@ typedef struct lull_pi_cond {
     uint32_t impl_waiters;
 } lull_pi_cond;
 
+/* Internal. */
+LULL_API void lull_impl_pi_mutex_unlock_and_mark(lull_pi_mutex *mutex);
+
 /** Blocks until it has the mutex. Aborts if it never could: the owner is the caller, or waits for the caller
  * through such mutexes, or has exited and no other thread has its id. Acquires from the last
  * lull_pi_mutex_unlock. */
@@ -41,6 +44,12 @@ LULL_API int lull_pi_mutex_lock_try(lull_pi_mutex *mutex) LULL_IMPL_ACQUIRES_ON_
 /** Gives up the mutex, and aborts unless the caller holds it. Never blocks. Releases to the next thread that
  * takes it. */
 LULL_API void lull_pi_mutex_unlock(lull_pi_mutex *mutex) LULL_IMPL_RELEASES(mutex);
+
+/** lull_mutex_assert_held for this kind of mutex. */
+LULL_INLINE void lull_pi_mutex_assert_held(const lull_pi_mutex *mutex) LULL_IMPL_ASSERTS(mutex)
+{
+    (void)mutex;
+}
 
 /** Unlocks `mutex` and blocks, as one step, until signalled or until `deadline`; then locks it again. Returns
  * 0, which may be spurious, or ETIMEDOUT having used up no signal. Aborts unless the caller holds the mutex.

@@ -90,6 +90,8 @@ static int enter_after_writer(lull_read_mostly *lock, lull_impl_rcu_slot *slot, 
     bool has_entered = false;
     while (!has_entered && lull_spinner_again(&spinner))
         has_entered = lull_impl_read_mostly_enter(lock, slot, lull_rcu_uses_fences());
+    if (!has_entered)
+        lull_span_discard(&spinner.span);
     int result = has_entered ? 0 : enter_through_gate(lock, slot, deadline);
     lull_spinner_end(&spinner, result == 0);
     return result;

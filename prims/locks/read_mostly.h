@@ -108,4 +108,17 @@ LULL_API void lull_read_mostly_write_lock(lull_read_mostly *lock) LULL_IMPL_ACQU
  * every later holder. */
 LULL_API void lull_read_mostly_write_unlock(lull_read_mostly *lock) LULL_IMPL_RELEASES(lock);
 
+/** Under LULL_CHECKED, aborts unless the calling thread holds the lock, for reading or for writing. Otherwise
+ * like lull_mutex_assert_held. */
+LULL_INLINE void lull_read_mostly_assert_held(const lull_read_mostly *lock) LULL_IMPL_ASSERTS_SHARED(lock)
+{
+    (void)lock;
+}
+
+/** lull_read_mostly_assert_held for which a read lock is not enough. */
+LULL_INLINE void lull_read_mostly_assert_write_held(const lull_read_mostly *lock) LULL_IMPL_ASSERTS(lock)
+{
+    (void)lock;
+}
+
 #endif

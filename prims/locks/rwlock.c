@@ -25,7 +25,8 @@ enum {
     WAITERS = LULL_IMPL_RWLOCK_WAITERS,
     READER = LULL_IMPL_RWLOCK_READER,
 };
-enum { POLICIES = 4 }; /* the policy word is the policy plus this times the generation */
+/* The policy word is the policy, debug/marks.h's bit, and the generation times the step. */
+enum { POLICIES = 4, GENERATION_STEP = 2 * LULL_IMPL_RWLOCK_MARK };
 #define HOLDERS (~(uint64_t)(CLOSED | WAITERS))
 
 int lull_rwlock_init(lull_rwlock *lock, lull_rwlock_policy policy)
@@ -54,9 +55,9 @@ static bool change_state(lull_rwlock *lock, uint64_t state, uint64_t next)
     return lull_arch_cas64(&lock->impl_state, state, next, LULL_ORDER_ACQ_REL) == state;
 }
 
-static uint32_t present_policy_word(const lull_rwlock *lock)
+static uint32_t in_this_generation(uint32_t policy_word)
 {
-    return lull_fork_generation() * POLICIES + policy_of(lock);
+    return lull_fork_generation() * GENERATION_STEP + policy_word % GENERATION_STEP;
 }
 
 static bool is_closed(const lull_rwlock *lock, uint64_t state)
@@ -65,7 +66,8 @@ static bool is_closed(const lull_rwlock *lock, uint64_t state)
         return false;
     /* Pairs with the change that set CLOSED, which comes after the store of the generation. */
     lull_arch_fence(LULL_ORDER_ACQUIRE);
-    return lull_arch_load32(&lock->impl_policy, LULL_ORDER_RELAXED) == present_policy_word(lock);
+    uint32_t word = lull_arch_load32(&lock->impl_policy, LULL_ORDER_RELAXED);
+    return word == in_this_generation(word);
 }
 
 /* Returns the bit that a waiting writer should set. */
@@ -73,9 +75,9 @@ static uint64_t prepare_to_close(lull_rwlock *lock)
 {
     if (policy_of(lock) == LULL_RWLOCK_PREFER_READERS)
         return 0;
-    uint32_t word = present_policy_word(lock);
-    if (lull_arch_load32(&lock->impl_policy, LULL_ORDER_RELAXED) != word)
-        lull_arch_store32(&lock->impl_policy, word, LULL_ORDER_RELAXED);
+    uint32_t word = lull_arch_load32(&lock->impl_policy, LULL_ORDER_RELAXED);
+    if (word != in_this_generation(word))
+        lull_arch_store32(&lock->impl_policy, in_this_generation(word), LULL_ORDER_RELAXED);
     return CLOSED;
 }
 

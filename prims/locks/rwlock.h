@@ -33,6 +33,7 @@ enum {
     LULL_IMPL_RWLOCK_WAITERS = 4,
     LULL_IMPL_RWLOCK_READER = 8
 };
+enum { LULL_IMPL_RWLOCK_MARK = 4 }; /* in the policy word */
 LULL_API bool lull_impl_rwlock_retake(lull_rwlock *lock, uint64_t hold, uint64_t obstacles);
 LULL_API int lull_impl_rwlock_read_lock_try(lull_rwlock *lock);
 LULL_API int lull_impl_rwlock_read_lock(lull_rwlock *lock, lull_time deadline);
@@ -124,6 +125,19 @@ LULL_INLINE void lull_rwlock_write_unlock(lull_rwlock *lock) LULL_IMPL_RELEASES(
     uint64_t old = lull_arch_cas64(&lock->impl_state, LULL_IMPL_RWLOCK_WRITER, 0, LULL_ORDER_RELEASE);
     if (LULL_IMPL_UNLIKELY(old != LULL_IMPL_RWLOCK_WRITER))
         lull_impl_rwlock_write_unlock(lock);
+}
+
+/** Under LULL_CHECKED, aborts unless the calling thread holds the lock, for reading or for writing. Otherwise
+ * like lull_mutex_assert_held. */
+LULL_INLINE void lull_rwlock_assert_held(const lull_rwlock *lock) LULL_IMPL_ASSERTS_SHARED(lock)
+{
+    (void)lock;
+}
+
+/** lull_rwlock_assert_held for which a read lock is not enough. */
+LULL_INLINE void lull_rwlock_assert_write_held(const lull_rwlock *lock) LULL_IMPL_ASSERTS(lock)
+{
+    (void)lock;
 }
 
 #endif

@@ -1,8 +1,8 @@
 /* docs/synch2.md gives the protocol and its reasons.
  *
- * `active` and `sleep_request` are written only by their own side, and `let_through` is private to it. A side
- * raises its own `wait` and the waker clears it. `sleep_grant` is written only by the other side: a side may
- * be asleep while its request and grant differ.
+ * `active` and `sleep_request` are written only by their own side, and `let_through` is private to it, but
+ * for debug/marks.h's bit. A side raises its own `wait` and the waker clears it. `sleep_grant` is written
+ * only by the other side: a side may be asleep while its request and grant differ.
  *
  * Every shared store is a release followed by a full fence, and every load acquires, so the protocol runs
  * sequentially consistently. Each fence pairs with the one after the other side's latest store. */
@@ -132,7 +132,7 @@ static bool contend(struct view *view, lull_deadline deadline)
         /* Woken by the waker. The first time this side goes ahead; the second time it takes the role, and so
          * gives way. */
         view->mine->impl_let_through ^= 1;
-        if (view->mine->impl_let_through)
+        if (view->mine->impl_let_through & 1)
             return true;
         take_the_role(view);
     }

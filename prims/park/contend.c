@@ -15,6 +15,7 @@ struct attempt {
     uint32_t token;
     uint64_t arrival;
     lull_starvation starvation;
+    bool has_slept;
 };
 
 /* Each look takes the cache line from a holder that, if its hold is short, could have left and come back for
@@ -86,23 +87,40 @@ static uint32_t queue_up(struct attempt *attempt, lull_spinner *spinner)
     return token != LULL_TOKEN_NONE ? token : withdraw(attempt, &contender.node);
 }
 
-int lull_contend(const lull_contend_rules *rules, void *object, uint32_t token, lull_deadline deadline)
+/* Spins and queues in turn. Returns whether it took the object. */
+static bool take(struct attempt *attempt)
 {
-    struct attempt attempt = {rules, object, lull_waitq_key_of(object, LULL_KEY_OBJECT), deadline, token,
-                              0,     {0}};
-    if (rules->may_give_way && token == LULL_TOKEN_NONE && lull_yield_now_and_then(object, deadline) &&
-        rules->poll(object, token) == LULL_POLL_TAKEN)
-        return 0;
+    const lull_contend_rules *rules = attempt->rules;
+    if (rules->may_give_way && attempt->token == LULL_TOKEN_NONE &&
+        lull_yield_now_and_then(attempt->object, attempt->deadline) &&
+        rules->poll(attempt->object, attempt->token) == LULL_POLL_TAKEN)
+        return true;
     for (;;) {
         lull_spinner spinner;
-        lull_spinner_begin(&spinner, object, rules->wait_kind, deadline);
-        if (spinner.expired && attempt.token == LULL_TOKEN_NONE)
-            return lull_deadline_error(deadline);
-        attempt.token = spin(&attempt, &spinner) ? LULL_TOKEN_OWNER : queue_up(&attempt, &spinner);
-        lull_spinner_end(&spinner, attempt.token != LULL_TOKEN_NONE);
-        if (attempt.token == LULL_TOKEN_NONE)
-            return lull_deadline_error(deadline);
-        if (attempt.token == LULL_TOKEN_OWNER || rules->poll(object, attempt.token) == LULL_POLL_TAKEN)
-            return 0;
+        lull_spinner_begin_part(&spinner, attempt->object, rules->wait_kind, attempt->deadline);
+        if (spinner.expired && attempt->token == LULL_TOKEN_NONE)
+            return false;
+        attempt->token = spin(attempt, &spinner) ? LULL_TOKEN_OWNER : queue_up(attempt, &spinner);
+        attempt->has_slept = attempt->has_slept || spinner.exhausted;
+        lull_spinner_end(&spinner, attempt->token != LULL_TOKEN_NONE);
+        if (attempt->token == LULL_TOKEN_NONE)
+            return false;
+        if (attempt->token == LULL_TOKEN_OWNER ||
+            rules->poll(attempt->object, attempt->token) == LULL_POLL_TAKEN)
+            return true;
     }
+}
+
+int lull_contend(const lull_contend_rules *rules, void *object, uint32_t token, lull_deadline deadline)
+{
+    struct attempt attempt = {.rules = rules,
+                              .object = object,
+                              .key = lull_waitq_key_of(object, LULL_KEY_OBJECT),
+                              .deadline = deadline,
+                              .token = token};
+    lull_span span;
+    lull_span_begin(&span, object, rules->wait_kind);
+    bool is_taken = take(&attempt);
+    lull_span_end(&span, is_taken && !attempt.has_slept);
+    return is_taken ? 0 : lull_deadline_error(deadline);
 }

@@ -75,6 +75,8 @@ static bool take_over(const void *object, size_t way)
     uint64_t tally = lull_crowd_tally(crowd);
     if (!lull_crowd_is_empty(tally) || !lull_crowd_change_tally(crowd, tally, tally | CHANGING))
         return false;
+    lull_arch_announce_unordered(lull_impl_crowds.owners[lull_crowd_set_of(object)],
+                                 sizeof *lull_impl_crowds.owners);
     lull_arch_store64(&lull_impl_crowds.owners[lull_crowd_set_of(object)][way], (uintptr_t)object,
                       LULL_ORDER_RELAXED);
     lull_crowd_place place;

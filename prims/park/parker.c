@@ -15,6 +15,7 @@ uint32_t lull_park_spin(const lull_parker *parker, lull_spinner *spinner)
 
 void lull_park_note_cpu(lull_parker *parker)
 {
+    lull_arch_announce_unordered(parker, sizeof *parker);
     lull_arch_store32(&parker->cpu, lull_this_cpu(), LULL_ORDER_RELAXED);
 }
 

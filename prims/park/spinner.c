@@ -92,8 +92,8 @@ static int64_t earned_budget(const struct lull_spin_history *history)
     return larger(larger(history->probe, MIN_PROBE_NS), smaller(history->credit, MAX_EARNED_NS));
 }
 
-void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
-                        lull_deadline deadline)
+void lull_spinner_begin_part(lull_spinner *spinner, const void *object, lull_wait_kind kind,
+                             lull_deadline deadline)
 {
     struct lull_spin_history *history = NULL;
     int64_t remaining = lull_time_left(deadline);
@@ -113,6 +113,17 @@ void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kin
         spinner->whole_budget = spinner->budget;
         spinner->budget = 0;
     }
+}
+
+void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
+                        lull_deadline deadline)
+{
+    lull_spinner_begin_part(spinner, object, kind, deadline);
+    if (spinner->expired)
+        return;
+    lull_span_begin(&spinner->span, object, kind);
+    if (spinner->span.site != NULL) /* the profile has taken a while */
+        spinner->start_ticks = lull_arch_ticks();
 }
 
 bool lull_spinner_extend(lull_spinner *spinner)
@@ -171,6 +182,7 @@ static void learn_from_skipped_spin(const lull_spinner *spinner)
 
 void lull_spinner_end(lull_spinner *spinner, bool satisfied)
 {
+    lull_span_end(&spinner->span, satisfied && !spinner->exhausted);
     if (spinner->history == NULL)
         return;
     if (spinner->polled)

@@ -11,9 +11,7 @@
 #include "../../arch/cpu.h"
 #include "../../kernel_if/ticks.h"
 #include "sleep.h"
-
-/* Locks and events are learnt apart, since a thread often waits briefly for one and long for the other. */
-typedef enum lull_wait_kind { LULL_WAIT_EVENT, LULL_WAIT_LOCK } lull_wait_kind;
+#include "span.h"
 
 /* One wait, on its thread's stack. Times are nanoseconds from its beginning. */
 typedef struct lull_spinner {
@@ -27,10 +25,15 @@ typedef struct lull_spinner {
     bool polled;    /* lull_spinner_again has returned true */
     bool exhausted; /* it has returned false */
     bool expired;   /* the deadline had passed at the beginning */
+    lull_span span;
 } lull_spinner;
 
 void lull_spinner_begin(lull_spinner *spinner, const void *object, lull_wait_kind kind,
                         lull_deadline deadline);
+
+/* The same with no span: for one round of a longer wait, or for a lock inside lull. */
+void lull_spinner_begin_part(lull_spinner *spinner, const void *object, lull_wait_kind kind,
+                             lull_deadline deadline);
 
 /* Adds a slice to the budget, unless it is used up or the token is cancelled. */
 bool lull_spinner_extend(lull_spinner *spinner);

@@ -29,6 +29,7 @@ static inline uint64_t lull_hint_get(const uint64_t *word)
 
 static inline void lull_hint_set(uint64_t *word, uint64_t value)
 {
+    lull_arch_announce_unordered(word, sizeof *word);
     lull_arch_store64(word, value, LULL_ORDER_RELAXED);
 }
 

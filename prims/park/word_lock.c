@@ -18,7 +18,7 @@ uint32_t lull_word_lock_slowly(uint32_t *word, uint32_t tag, uint32_t seen)
     if (is_free(seen, tag) && take(word, tag, seen))
         return seen;
     lull_spinner spinner;
-    lull_spinner_begin(&spinner, word, LULL_WAIT_LOCK, LULL_NO_DEADLINE);
+    lull_spinner_begin_part(&spinner, word, LULL_WAIT_LOCK, LULL_NO_DEADLINE);
     bool locked = false;
     uint32_t collisions = 0;
     while (!locked && lull_spinner_again(&spinner)) {

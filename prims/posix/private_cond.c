@@ -119,7 +119,7 @@ __attribute__((noinline)) static void unlock_and_stand_by(lull_private_cond *con
     lull_line_push_back(&roll->bystanders, &bystander.node);
     unlock(cond, tag, roll);
     lull_spinner spinner;
-    lull_spinner_begin(&spinner, cond, LULL_WAIT_LOCK, LULL_NO_DEADLINE);
+    lull_spinner_begin_part(&spinner, cond, LULL_WAIT_LOCK, LULL_NO_DEADLINE);
     (void)lull_park(&bystander.node.parker, &spinner, LULL_NO_DEADLINE);
     lull_spinner_end(&spinner, true);
 }

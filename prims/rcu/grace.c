@@ -44,6 +44,7 @@ static bool half_sync(lull_rcu_state *state, lull_deadline deadline, const char 
             return false;
     }
     lull_rcu_deliver(state, &state->epochs[1]);
+    lull_arch_announce_unordered(state, sizeof *state);
     /* In this order a fork half-way only delays the younger epoch. */
     lull_arch_store64(&state->version,
                       lull_arch_load64(&state->version, LULL_ORDER_RELAXED) + LULL_IMPL_RCU_VERSION_STEP,

@@ -18,6 +18,7 @@ static void inherit(lull_rcu_state *state)
                             NULL};
     uint64_t pending = mend(&stack) + mend(&state->collected) + mend(&state->unfenced) +
                        mend(&state->epochs[0]) + mend(&state->epochs[1]) + mend(&state->ready);
+    lull_arch_announce_unordered(state, sizeof *state);
     lull_arch_store64(&state->retired_count, pending, LULL_ORDER_RELAXED);
     lull_arch_store64(&state->finished_count, 0, LULL_ORDER_RELAXED);
     lull_arch_store64(&state->changes, 0, LULL_ORDER_RELAXED);

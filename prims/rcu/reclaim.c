@@ -36,6 +36,7 @@ size_t lull_rcu_domain_pending(lull_rcu_domain *domain)
  * synchronize. */
 static bool poll_or_defer(lull_rcu_state *state, lull_time deadline)
 {
+    lull_arch_announce_unordered(state, sizeof *state);
     lull_arch_store64(&state->polled_at_ticks, lull_arch_ticks(), LULL_ORDER_RELAXED);
     lull_arch_store64(&state->period_ticks, lull_ticks_in(LULL_RCU_PERIOD_NS), LULL_ORDER_RELAXED);
     lull_arch_store64(&state->polled_count, lull_arch_load64(&state->retired_count, LULL_ORDER_RELAXED),

@@ -96,6 +96,7 @@ static uint64_t readers_in_use(void)
 
 static void count_in_use(uint64_t count)
 {
+    lull_arch_announce_unordered(registry, sizeof *registry);
     lull_arch_store64(&registry->in_use, count, LULL_ORDER_RELAXED);
 }
 

@@ -87,7 +87,7 @@ def variables() -> list[str]:
 def make_targets() -> list[str]:
     text = "".join(path.read_text() for path in [Path("Makefile"), *Path().glob("[dpt]*/**/*.mk")])
     (variants,) = re.findall(r"^VARIANTS := (.*)", text, re.MULTILINE)
-    names = re.findall(r"^([a-z-]+):.*## ", text, re.MULTILINE) + [f"test-{variant}" for variant in variants.split()]
+    names = re.findall(r"^([a-z-]+):.*##\*? ", text, re.MULTILINE) + [f"test-{variant}" for variant in variants.split()]
     return sorted(f"target {name}" for name in names)
 
 

@@ -105,7 +105,7 @@ static void cancel_in_handler(int signal)
 /* The handler runs on the waiter, at any point of its way in or of its sleep. */
 SCENARIO(cancel, works_in_a_signal_handler)
 {
-    CHECK_EQ(sigaction(SIGUSR2, &(struct sigaction){.sa_handler = cancel_in_handler, .sa_flags = SA_RESTART},
+    CHECK_EQ(sigaction(SIGALRM, &(struct sigaction){.sa_handler = cancel_in_handler, .sa_flags = SA_RESTART},
                        NULL),
              0);
     uint64_t random = scenario_seed();
@@ -120,7 +120,7 @@ SCENARIO(cancel, works_in_a_signal_handler)
             for (lull_time end = lull_after((int64_t)random_below(&random, 20 * MICROSECOND));
                  lull_now() < end;)
                 continue;
-            CHECK_EQ(pthread_kill(waiter->handle, SIGUSR2), 0);
+            CHECK_EQ(pthread_kill(waiter->handle, SIGALRM), 0);
             thread_join(waiter);
             release_and_destroy(object);
         }

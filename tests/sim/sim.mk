@@ -1,7 +1,7 @@
 # The simulator. It is always built with the host's gcc, whose instrumentation engine/hooks.c expects.
 
 SIM_SCENARIOS ?= $(wildcard tests/sim/scenarios/*.c)
-SIMULATED_LIBRARY := $(filter-out kernel_if/clock.c kernel_if/report.c prims/callable.c,$(LIB_SOURCES))
+SIMULATED_LIBRARY := $(filter-out kernel_if/clock.c kernel_if/report.c prims/callable.c prims/debug/% kernel_if/detector.c kernel_if/modules.c,$(LIB_SOURCES))
 SIM_SOURCES := $(SIMULATED_LIBRARY) $(patsubst %,prims/posix/%.c,shared_cond private_cond late_wakes private_barrier) $(patsubst %,tests/common/%.c,blockers selectables colliding) $(SIM_SCENARIOS)
 SIM_FLAGS := -Iprims -DLULL_TINY_PAGES -DLULL_ARCH_PORT='"../tests/sim/engine/port.h"' -include tests/sim/engine/port.h
 SIM_COMPILE = gcc $(BASE_FLAGS) $(SIM_FLAGS) -g -fno-pie $(filter -Werror,$(CFLAGS)) -MMD -MP -c $< -o $@
@@ -34,6 +34,6 @@ sim: ## explore interleavings in the simulator; ARGS=--help lists the flags
 	@$(SUBMAKE) $(BUILD)/lull-sim
 	@$(BUILD)/lull-sim --jobs $(JOBS) $(ARGS)
 
-mutants: ## plant bugs in a copy of the source, and fail if the simulator misses one; ARGS names some
+mutants: ##* plant bugs in a copy of the source, and fail if the simulator misses one; ARGS names some
 	@$(NEED) $(TEST_PACKAGES)
 	@python3 tests/mutants/run.py $(BUILD)/variants/mutants $(JOBS) $(ARGS)

@@ -1,4 +1,5 @@
 #include "../../../prims/values/atomic_monitor.h"
+#include "../../../prims/park/watch.h"
 #include "../sim.h"
 
 static bool at_least(uint64_t value, void *wanted)
@@ -65,10 +66,18 @@ SIM_SCENARIO(atomic_monitor, waiters_with_different_predicates, 2)
     (void)lull_atomic_monitor_fetch_add(monitor, 1);
 }
 
+static uint64_t filter_bit_of(const lull_atomic_monitor *monitor)
+{
+    return lull_watch_bit_of(lull_waitq_key_of(monitor, LULL_KEY_WATCH));
+}
+
 SIM_SCENARIO(atomic_monitor, two_monitors_share_a_queue, 2)
 {
     lull_atomic_monitor *first = sim_alloc(sizeof *first);
-    lull_atomic_monitor *second = sim_alloc_colliding(sizeof *second, first);
+    lull_atomic_monitor *second;
+    do /* each needs a bit of its own in the slot's filter */
+        second = sim_alloc_colliding(sizeof *second, first);
+    while (filter_bit_of(second) == filter_bit_of(first));
     sim_spawn(wait_for_one, first);
     sim_spawn(sim_choose(2) == 0 ? wait_for_one : give_up, second);
     if (sim_choose(2) == 1)

@@ -1,0 +1,40 @@
+/* What the checks and the profile borrow from the program: its compiler's unwinder, to walk a stack, and in
+ * C++ the demangler. They are passed in from inline code, so the library itself depends on neither. Not API.
+ */
+#ifndef LULL_DEBUG_TRACER_H
+#define LULL_DEBUG_TRACER_H
+
+#include "../base/api.h"
+
+/* Any may be null. */
+typedef struct lull_impl_tracer {
+    int (*walk)(int (*visit)(void *frame, void *arg), void *arg);
+    uintptr_t (*return_address_of)(void *frame);
+    char *(*demangle)(const char *name, char *buffer, size_t *size, int *status);
+} lull_impl_tracer;
+
+#ifdef LULL_BUILDING_LIBRARY
+#define LULL_IMPL_TRACER \
+    {                    \
+        NULL, NULL, NULL \
+    }
+#else
+/* Under names of our own, so that they clash with no header. */
+LULL_API int lull_impl_walk(int (*visit)(void *frame, void *arg), void *arg) __asm__("_Unwind_Backtrace");
+LULL_API uintptr_t lull_impl_return_address_of(void *frame) __asm__("_Unwind_GetIP");
+#ifdef __cplusplus
+LULL_API char *lull_impl_demangle(const char *name, char *buffer, size_t *size,
+                                  int *status) __asm__("__cxa_demangle");
+#define LULL_IMPL_TRACER                                                \
+    {                                                                   \
+        lull_impl_walk, lull_impl_return_address_of, lull_impl_demangle \
+    }
+#else
+#define LULL_IMPL_TRACER                                  \
+    {                                                     \
+        lull_impl_walk, lull_impl_return_address_of, NULL \
+    }
+#endif
+#endif
+
+#endif

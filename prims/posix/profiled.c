@@ -1,0 +1,61 @@
+/* Under lull-run, a preload counts its waits in the table that LULL_RUN_PROFILE names. */
+#include "../../kernel_if/environment.h"
+#include "../../kernel_if/report.h"
+#include "../debug/profile_own.h"
+
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool is_table(int fd)
+{
+    struct stat status;
+    uint64_t label = 0;
+    return fstat(fd, &status) == 0 && status.st_size == sizeof(lull_profile_table) &&
+           pread(fd, &label, sizeof label, 0) == sizeof label && label == LULL_PROFILE_LABEL;
+}
+
+static lull_profile_table *map_table(const char *path)
+{
+    int fd = open(path, O_RDWR | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+    if (fd < 0)
+        return NULL;
+    void *table = is_table(fd)
+                      ? mmap(NULL, sizeof(lull_profile_table), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0)
+                      : MAP_FAILED;
+    (void)close(fd);
+    return table != MAP_FAILED ? table : NULL;
+}
+
+static lull_impl_tracer load_unwinder(void)
+{
+    lull_impl_tracer tracer = {0};
+    void *library = dlopen("libgcc_s.so.1", RTLD_NOW | RTLD_LOCAL);
+    if (library == NULL) {
+        lull_report("the profile has no call sites", dlerror());
+        return tracer;
+    }
+    tracer.walk = (__typeof__(tracer.walk))(uintptr_t)dlsym(library, "_Unwind_Backtrace");
+    tracer.return_address_of =
+        (__typeof__(tracer.return_address_of))(uintptr_t)dlsym(library, "_Unwind_GetIP");
+    return tracer;
+}
+
+__attribute__((constructor(101))) static void attach_to_lull_run(void)
+{
+    const char *path = lull_environment_get("LULL_RUN_PROFILE");
+    if (path == NULL)
+        return;
+    int saved = errno;
+    lull_profile_table *table = map_table(path);
+    if (table != NULL) {
+        lull_impl_tracer tracer = load_unwinder();
+        lull_profile_attach(table, &tracer);
+    } else {
+        lull_report("LULL_RUN_PROFILE",
+                    "it names no table of this release's lull-run that this process may open");
+    }
+    errno = saved;
+}
