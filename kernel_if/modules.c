@@ -65,7 +65,7 @@ static void take_line(struct scan *scan)
 
 void lull_modules_visit(void (*visit)(const lull_module *module, void *arg), void *arg)
 {
-    int fd = lull_file_open("/proc/thread-self/maps");
+    int fd = lull_file_open("/proc/self/maps");
     if (fd < 0)
         return;
     struct scan scan = {.visit = visit, .arg = arg};

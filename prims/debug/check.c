@@ -137,7 +137,7 @@ static lull_known_lock *known_lock_for(const lull_checked_call *call)
 
 static bool is_relock(const lull_checked_call *call, const lull_hold *earlier)
 {
-    if (earlier == NULL || !lull_lock_may_be_held(call->lock, earlier->use))
+    if (earlier == NULL || !lull_lock_may_be_held_by_caller(call->lock, earlier->use))
         return false;
     if ((call->use & earlier->use & LULL_IMPL_USE_SHARED) == 0)
         return true;
@@ -224,7 +224,8 @@ static lull_hold *check_held(lull_checked_call *call, const char *deed, bool tak
     if (own != NULL && (takes_either_mode || ((own->use ^ call->use) & LULL_IMPL_USE_SHARED) == 0))
         return own;
     const lull_hold *holder = own != NULL ? own : lull_ledger_any_holder(known);
-    if (!call->observer->is_checked || (holder == NULL && lull_lock_may_be_held(call->lock, call->use)))
+    if (!call->observer->is_checked ||
+        (holder == NULL && lull_lock_may_be_held_by_caller(call->lock, call->use)))
         return NULL;
     trace(call, LULL_STACK_FRAMES);
     lull_report_not_held(call, deed, holder);

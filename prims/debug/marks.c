@@ -86,13 +86,23 @@ static bool shows_a_holder(const void *lock, uint32_t use)
     return has_any(lock, kind_of(use)->held[0]) || has_any(lock, kind_of(use)->held[1]);
 }
 
+/* A read-mostly lock's readers leave no trace in it. */
+static bool is_traceless(uint32_t use)
+{
+    return (use & ~(uint32_t)LULL_IMPL_USE_MAY_HANG) == (LULL_IMPL_USE_READ_MOSTLY | LULL_IMPL_USE_SHARED);
+}
+
 bool lull_lock_may_be_held(const void *lock, uint32_t use)
+{
+    return is_traceless(use) || shows_a_holder(lock, use);
+}
+
+bool lull_lock_may_be_held_by_caller(const void *lock, uint32_t use)
 {
     if ((use & LULL_IMPL_USE_KIND) == LULL_IMPL_USE_ONCE)
         return lull_callout_is_open(lock);
-    /* A read-mostly lock's readers leave no trace in it. */
-    return (use & ~(uint32_t)LULL_IMPL_USE_MAY_HANG) == (LULL_IMPL_USE_READ_MOSTLY | LULL_IMPL_USE_SHARED) ||
-           shows_a_holder(lock, use);
+    return shows_a_holder(lock, use) || (is_traceless(use) && lull_read_mostly_is_read_by_caller != NULL &&
+                                         lull_read_mostly_is_read_by_caller(lock));
 }
 
 /* The mark is read on both sides, since a mutex has it only while it is free, and an unlock may come in

@@ -18,6 +18,12 @@ void lull_lock_mark(void *lock, uint32_t use);
 /* False only if nobody holds it in the manner of `use`. */
 bool lull_lock_may_be_held(const void *lock, uint32_t use);
 
+/* False only if the calling thread does not. */
+bool lull_lock_may_be_held_by_caller(const void *lock, uint32_t use);
+
+/* In read_mostly.c. Weak, so that the checks do not bring RCU into a program. */
+__attribute__((weak, visibility("hidden"))) bool lull_read_mostly_is_read_by_caller(const void *lock);
+
 bool lull_lock_is_new(const void *lock, uint32_t use);
 
 /* Whether this is a read lock that no waiting writer can hold up. */

@@ -34,8 +34,6 @@ lull_impl_tracer lull_profile_own_tracer(void)
     lull_impl_tracer tracer = {(__typeof__(tracer.walk))get(&profile.walk),
                                (__typeof__(tracer.return_address_of))get(&profile.return_address_of),
                                (__typeof__(tracer.demangle))get(&profile.demangle)};
-    if (tracer.return_address_of == NULL)
-        tracer.walk = NULL;
     return tracer;
 }
 

@@ -20,6 +20,6 @@ static int add_frame(void *frame, void *arg)
 void lull_stack_capture(lull_stack *stack, const lull_impl_tracer *tracer, uint64_t limit)
 {
     stack->depth = 0;
-    if (tracer->walk != NULL)
+    if (tracer->walk != NULL && tracer->return_address_of != NULL)
         (void)tracer->walk(add_frame, &(struct walk){stack, tracer, limit});
 }

@@ -19,12 +19,18 @@ typedef struct lull_impl_tracer {
         NULL, NULL, NULL \
     }
 #else
+#ifdef __GLIBC__
+#define LULL_IMPL_UNWINDER_API LULL_API
+#else /* musl-gcc's unwinder may be one that links only with glibc */
+#define LULL_IMPL_UNWINDER_API LULL_API __attribute__((weak))
+#endif
 /* Under names of our own, so that they clash with no header. */
-LULL_API int lull_impl_walk(int (*visit)(void *frame, void *arg), void *arg) __asm__("_Unwind_Backtrace");
-LULL_API uintptr_t lull_impl_return_address_of(void *frame) __asm__("_Unwind_GetIP");
+LULL_IMPL_UNWINDER_API int lull_impl_walk(int (*visit)(void *frame, void *arg),
+                                          void *arg) __asm__("_Unwind_Backtrace");
+LULL_IMPL_UNWINDER_API uintptr_t lull_impl_return_address_of(void *frame) __asm__("_Unwind_GetIP");
 #ifdef __cplusplus
-LULL_API char *lull_impl_demangle(const char *name, char *buffer, size_t *size,
-                                  int *status) __asm__("__cxa_demangle");
+LULL_API __attribute__((weak)) char *lull_impl_demangle(const char *name, char *buffer, size_t *size,
+                                                        int *status) __asm__("__cxa_demangle");
 #define LULL_IMPL_TRACER                                                \
     {                                                                   \
         lull_impl_walk, lull_impl_return_address_of, lull_impl_demangle \

@@ -21,6 +21,7 @@
 
 #include "../../kernel_if/report.h"
 #include "../base/fork.h"
+#include "../debug/marks.h"
 #include "../park/waitq.h"
 #include "../rcu/fences.h"
 #include "../rcu/outlast.h"
@@ -44,6 +45,11 @@ static lull_rcu_reader *own_reader_holding(const lull_read_mostly *lock)
     while (reader != NULL && !holds(reader, lock))
         reader = lull_rcu_next_own(reader);
     return reader;
+}
+
+bool lull_read_mostly_is_read_by_caller(const void *lock)
+{
+    return own_reader_holding(lock) != NULL;
 }
 
 static lull_impl_rcu_slot *empty_slot(void)

@@ -135,7 +135,8 @@ bool lull_spinner_extend(lull_spinner *spinner)
 }
 
 /* Books a gain or loss, and starts skipping if the debt passes `tolerated_debt`. */
-static void book(struct lull_spin_history *history, int64_t gain, int64_t tolerated_debt)
+__attribute__((noinline)) static void book(struct lull_spin_history *history, int64_t gain,
+                                           int64_t tolerated_debt)
 {
     int64_t credit = smaller(history->credit + gain, MAX_CREDIT_NS);
     if (credit >= TRUSTED_CREDIT_NS) {

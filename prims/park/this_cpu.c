@@ -5,9 +5,9 @@
 #include "../../kernel_if/thread_id.h"
 #include "../base/thread_local.h"
 
-enum { USES_PER_LOOK = 16, NOTED_CPUS = 256 };
+enum { USES_PER_LOOK = 16 };
 
-static lull_cpu_notes notes[NOTED_CPUS];
+lull_cpu_notes lull_all_cpu_notes[LULL_NOTED_CPUS];
 static LULL_IMPL_THREAD_LOCAL struct {
     uint32_t cpu;
     uint32_t uses;
@@ -25,5 +25,5 @@ uint32_t lull_this_cpu(void)
 
 lull_cpu_notes *lull_notes_for_this_cpu(void)
 {
-    return &notes[lull_this_cpu() % NOTED_CPUS];
+    return &lull_all_cpu_notes[lull_this_cpu() % LULL_NOTED_CPUS];
 }

@@ -18,6 +18,9 @@ typedef struct lull_cpu_notes {
     uint64_t ban_ticks;
 } lull_cpu_notes;
 
+enum { LULL_NOTED_CPUS = 256 };
+extern lull_cpu_notes lull_all_cpu_notes[LULL_NOTED_CPUS] __attribute__((visibility("hidden")));
+
 uint32_t lull_this_cpu(void);
 lull_cpu_notes *lull_notes_for_this_cpu(void);
 
@@ -29,7 +32,6 @@ static inline uint64_t lull_hint_get(const uint64_t *word)
 
 static inline void lull_hint_set(uint64_t *word, uint64_t value)
 {
-    lull_arch_announce_unordered(word, sizeof *word);
     lull_arch_store64(word, value, LULL_ORDER_RELAXED);
 }
 

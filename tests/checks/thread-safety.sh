@@ -2,7 +2,7 @@
 # Clang's -Wthread-safety accepts right locking and names each kind of wrong locking, in C and in C++.
 . tests/checks/common.sh
 
-for language in c c++; do
+for language in c c++ "c -DLULL_CHECKED"; do
     analyse="clang -x$language -fsyntax-only -Wthread-safety -Werror -Iprims tests/programs/annotated.c"
     $analyse || fail "$language: right locking was refused"
     expected=$(grep -c '/\* wrong \*/' tests/programs/annotated.c)

@@ -1,7 +1,12 @@
-# A consumer of each imported target, for checks/install.sh.
+# A consumer of each target, for checks/install.sh and checks/vendoring.sh.
 cmake_minimum_required(VERSION 3.13)
 project(consumers C)
-find_package(lull 0.1 REQUIRED)
+if(LULL_SOURCE)
+  add_subdirectory(${LULL_SOURCE} lull)
+else()
+  find_package(lull 0.1 REQUIRED)
+endif()
+set(BARE ../../docs/examples/bare.c CACHE STRING "The program with no libc")
 add_compile_definitions(_GNU_SOURCE)
 
 add_executable(with_lull consumer.c)
@@ -12,5 +17,5 @@ add_executable(with_pthread versioned_client.c)
 target_link_libraries(with_pthread lull::pthread)
 add_executable(with_pthread_all versioned_client.c)
 target_link_libraries(with_pthread_all lull::pthread_all)
-add_executable(with_bare ../../docs/examples/bare.c)
+add_executable(with_bare ${BARE})
 target_link_libraries(with_bare lull::bare)

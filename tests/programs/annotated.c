@@ -10,6 +10,13 @@ static void increment(void) LULL_REQUIRES(mutex)
     count++;
 }
 
+void increment_for_a_holder(void);
+void increment_for_a_holder(void)
+{
+    lull_mutex_assert_held(&mutex);
+    increment();
+}
+
 static void use_mutex(void)
 {
     lull_mutex_lock(&mutex);

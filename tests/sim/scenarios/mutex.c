@@ -44,6 +44,26 @@ SIM_SCENARIO(mutex, three_threads, 3)
     SIM_CHECK(entries == 3);
 }
 
+static void enter_as_checked(void *unused)
+{
+    (void)unused;
+    lull_mutex_lock(&mutex);
+    entries++;
+    lull_impl_mutex_unlock_and_mark(&mutex);
+}
+
+SIM_SCENARIO(mutex, a_marked_mutex_is_free, 2)
+{
+    sim_spawn(enter_as_checked, NULL);
+    sim_spawn(sim_choose(2) == 0 ? enter : enter_as_checked, NULL);
+    enter_as_checked(NULL);
+    sim_join_all();
+    enter_as_checked(NULL);
+    SIM_CHECK(entries == 4 && !lull_mutex_is_locked(&mutex) && lull_mutex_lock_try(&mutex) == 0);
+    lull_impl_mutex_unlock_and_mark(&mutex);
+    SIM_CHECK(lull_mutex_lock_timed(&mutex, 0) == 0);
+}
+
 /* The holder barges back in while the first sleeper, which is on duty for the second, wakes or times out. */
 SIM_SCENARIO(mutex, a_waiter_on_duty_loses_or_times_out, 2)
 {

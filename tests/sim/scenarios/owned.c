@@ -25,6 +25,24 @@ SIM_SCENARIO(owned, the_mutex_excludes_and_may_be_freed, 2)
     count_and_free_if_last(NULL);
 }
 
+static void count_as_checked(void *unused)
+{
+    (void)unused;
+    lull_pi_mutex_lock(mutex);
+    guarded++;
+    lull_impl_pi_mutex_unlock_and_mark(mutex);
+}
+
+SIM_SCENARIO(owned, a_marked_mutex_is_free, 2)
+{
+    mutex = sim_alloc(sizeof *mutex);
+    sim_spawn(count_as_checked, NULL);
+    sim_spawn(count_as_checked, NULL);
+    count_as_checked(NULL);
+    sim_join_all();
+    SIM_CHECK(guarded == 3 && lull_pi_mutex_lock_try(mutex) == 0);
+}
+
 static lull_cancel_token token;
 
 static void take_one(void *cancellable)
