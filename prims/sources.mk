@@ -21,4 +21,4 @@ CORE_FLAGS += -fdata-sections -fasynchronous-unwind-tables
 CORE_FLAGS += -fno-stack-protector -U_FORTIFY_SOURCE
 AARCH64_FLAGS := -mno-outline-atomics
 BARE_FLAGS := -ffreestanding -fno-lto -fno-sanitize=all
-PRELOAD_LINK_FLAGS := -Wl,-z,now,-z,nodelete,--gc-sections
+PRELOAD_LINK_FLAGS := -static-libgcc -Wl,-z,now,-z,nodelete,--gc-sections

@@ -127,7 +127,7 @@ static lull_known_lock *known_lock_for(const lull_checked_call *call)
         (lock->kind != kind || !lull_lock_may_be_held(call->lock, kind | LULL_IMPL_USE_SHARED)))
         revoke_holders(lock);
     if (lock->users == 0 && (lock->kind != kind || lull_lock_is_new(call->lock, kind))) {
-        if (lock->life > 0 && call->observer->on_new_lock != NULL)
+        if (lock->life > 0 && kind != LULL_IMPL_USE_ONCE && call->observer->on_new_lock != NULL)
             call->observer->on_new_lock((void *)lock->entry.id);
         lull_lock_order_forget(lock);
     }
@@ -157,21 +157,20 @@ static void check_relock(lull_checked_call *call, const lull_hold *earlier)
 
 static void check_order(lull_checked_call *call, lull_known_lock *inner)
 {
-    if (!call->observer->is_checked || inner->kind == LULL_IMPL_USE_ONCE)
+    if (!call->observer->is_checked)
         return;
+    bool passes = lull_lock_passes_writers(call->lock, call->use);
     size_t count = 0;
     for (const lull_hold *outer = self.holds; outer != NULL && count < MAX_OUTER_LOCKS;
          outer = outer->older) {
         if (outer->state != LULL_HOLD_HELD || outer->lock == inner)
             continue;
         count++;
-        if (lull_lock_order_has_edge(outer->lock, inner) ||
-            (lull_lock_passes_writers(call->lock, call->use) &&
-             lull_lock_passes_writers(outer->address, outer->use)))
+        if (lull_lock_order_has_edge(outer, inner, passes))
             continue;
         if (call->place.stack.depth == 0)
             trace(call, LULL_STACK_FRAMES);
-        const lull_edge *cycle = lull_lock_order_add_edge(outer, inner, &call->place);
+        const lull_edge *cycle = lull_lock_order_add_edge(outer, inner, passes, &call->place);
         if (cycle != NULL)
             lull_report_cycle(call, cycle);
     }
@@ -180,21 +179,23 @@ static void check_order(lull_checked_call *call, lull_known_lock *inner)
 uint32_t lull_impl_check_before_lock(const lull_impl_observer *observer, void *lock, uint32_t use,
                                      lull_time deadline)
 {
-    use |= lull_deadline_time(lull_deadline_at(deadline)) == LULL_FOREVER ? LULL_IMPL_USE_MAY_HANG : 0;
+    uint32_t flags =
+        (lull_deadline_time(lull_deadline_at(deadline)) == LULL_FOREVER ? LULL_IMPL_USE_MAY_HANG : 0U) |
+        (lull_token_of(lull_deadline_at(deadline)) != NULL ? LULL_IMPL_USE_HAS_TOKEN : 0U);
     lull_checked_call call;
     if (!begin_call(&call, observer, lock, use))
-        return use;
+        return use | flags;
     if (observer->is_checked && call.place.file == NULL)
         trace(&call, FRAMES_PER_HOLD);
     lull_known_lock *known = known_lock_for(&call);
     const lull_hold *earlier = own_hold_on(lock);
-    if (use & LULL_IMPL_USE_MAY_HANG)
+    if (flags & LULL_IMPL_USE_MAY_HANG)
         check_relock(&call, earlier);
-    if ((use & LULL_IMPL_USE_MAY_HANG) && earlier == NULL)
+    if ((flags & LULL_IMPL_USE_MAY_HANG) && earlier == NULL)
         check_order(&call, known);
     (void)lull_ledger_add_hold(&self.holds, known, use, &call.place);
     close_ledger();
-    return use;
+    return use | flags;
 }
 
 static void become_holder(lull_hold *hold)
@@ -204,12 +205,12 @@ static void become_holder(lull_hold *hold)
     lull_ledger_set_state(hold, LULL_HOLD_HELD);
 }
 
-void lull_impl_check_after_lock(void *lock, uint32_t use, bool is_taken)
+void lull_impl_check_after_lock(void *lock, bool is_taken)
 {
     if (!open_ledger())
         return;
     lull_hold *hold = own_hold_on(lock);
-    if (hold != NULL && is_taken && (use & LULL_IMPL_USE_KIND) != LULL_IMPL_USE_ONCE)
+    if (hold != NULL && is_taken)
         become_holder(hold);
     else if (hold != NULL)
         lull_ledger_remove_hold(&self.holds, hold);

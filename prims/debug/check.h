@@ -17,7 +17,8 @@ enum {
     LULL_IMPL_USE_ONCE,
     LULL_IMPL_USE_KIND = 7,
     LULL_IMPL_USE_SHARED = 8,
-    LULL_IMPL_USE_MAY_HANG = 16 /* the call has no time at which it gives up */
+    LULL_IMPL_USE_MAY_HANG = 16, /* the call has no time at which it gives up */
+    LULL_IMPL_USE_HAS_TOKEN = 32
 };
 
 typedef struct lull_impl_observer {
@@ -39,10 +40,12 @@ LULL_API bool lull_impl_check_is_uninstrumented(void);
 /* Gives the place of this thread's next call below. */
 LULL_API void lull_impl_check_at(const char *file, int line, const char *function);
 
-/* Returns `use` for the call after the lock. A try has a deadline of 0. */
+/* Returns `use` with its flags. A try has a deadline of 0. */
 LULL_API uint32_t lull_impl_check_before_lock(const lull_impl_observer *observer, void *lock, uint32_t use,
                                               lull_time deadline);
-LULL_API void lull_impl_check_after_lock(void *lock, uint32_t use, bool is_taken);
+
+/* With false it also ends a once's run. */
+LULL_API void lull_impl_check_after_lock(void *lock, bool is_taken);
 LULL_API void lull_impl_check_before_unlock(const lull_impl_observer *observer, void *lock, uint32_t use);
 
 /* Around a wait that gives the lock up and takes it again. */

@@ -27,9 +27,12 @@ typedef struct lull_known_lock {
     bool is_inner;               /* some lock has been held while this one was taken */
     lull_trie_node *inner_by_id; /* the edges to locks that have been taken while this one was held */
     struct lull_edge *inner;     /* the same as a list */
-    uint64_t search;
-    struct lull_edge *reached_by;
-    struct lull_known_lock *next_to_search;
+    struct lull_visit {
+        uint64_t search;
+        struct lull_edge *edge; /* by which that search came */
+        struct lull_visit *from;
+        struct lull_visit *next;
+    } visits[2]; /* by that edge's `passes_readers` */
 } lull_known_lock;
 
 typedef enum lull_hold_state {

@@ -47,7 +47,7 @@ static const struct kind {
                               {offsetof(lull_synch2, impl_sides[0].impl_let_through), SYNCH2_MARK},
                               {{offsetof(lull_synch2, impl_sides[0].impl_active), 1},
                                {offsetof(lull_synch2, impl_sides[1].impl_active), 1}}},
-    [LULL_IMPL_USE_ONCE] = {"once", sizeof(lull_once), {0, 0}, {{0, 0}}},
+    [LULL_IMPL_USE_ONCE] = {"once", sizeof(lull_once), {0, 0}, {{offsetof(lull_once, impl_started), 1}}},
 };
 
 static const struct kind *kind_of(uint32_t use)
@@ -89,7 +89,7 @@ static bool shows_a_holder(const void *lock, uint32_t use)
 /* A read-mostly lock's readers leave no trace in it. */
 static bool is_traceless(uint32_t use)
 {
-    return (use & ~(uint32_t)LULL_IMPL_USE_MAY_HANG) == (LULL_IMPL_USE_READ_MOSTLY | LULL_IMPL_USE_SHARED);
+    return use == (LULL_IMPL_USE_READ_MOSTLY | LULL_IMPL_USE_SHARED);
 }
 
 bool lull_lock_may_be_held(const void *lock, uint32_t use)
@@ -113,8 +113,18 @@ bool lull_lock_is_new(const void *lock, uint32_t use)
            !has_any(lock, kind_of(use)->mark);
 }
 
+/* Other data passes for a lock only by having exactly the bytes of one at rest. */
+bool lull_lock_is_at_rest(const void *lock, uint32_t kind)
+{
+    uint32_t state = lull_arch_load32(lock, LULL_ORDER_RELAXED);
+    if (kind == LULL_IMPL_USE_MUTEX)
+        return state == LULL_IMPL_MUTEX_MARKED;
+    return has_any(lock, kind_of(kind)->mark) && state <= (kind == LULL_IMPL_USE_SYNCH2 ? 1 : 0) &&
+           !shows_a_holder(lock, kind);
+}
+
 bool lull_lock_passes_writers(const void *lock, uint32_t use)
 {
-    return (use & ~(uint32_t)LULL_IMPL_USE_MAY_HANG) == (LULL_IMPL_USE_RWLOCK | LULL_IMPL_USE_SHARED) &&
+    return use == (LULL_IMPL_USE_RWLOCK | LULL_IMPL_USE_SHARED) &&
            has_any(lock, (struct bits){offsetof(lull_rwlock, impl_policy), LULL_RWLOCK_PREFER_READERS});
 }

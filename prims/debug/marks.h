@@ -26,6 +26,9 @@ __attribute__((weak, visibility("hidden"))) bool lull_read_mostly_is_read_by_cal
 
 bool lull_lock_is_new(const void *lock, uint32_t use);
 
+/* Whether the memory still seems to hold a free lock with a mark. Never true of a once. */
+bool lull_lock_is_at_rest(const void *lock, uint32_t kind);
+
 /* Whether this is a read lock that no waiting writer can hold up. */
 bool lull_lock_passes_writers(const void *lock, uint32_t use);
 

@@ -126,7 +126,7 @@ LULL_IMPL_OBSERVED void lull_impl_seen_monitor_close_scope(lull_monitor *const *
 #define lull_impl_seen_monitor_enter_try(...) lull_impl_seen_monitor_enter_try((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_monitor_enter_timed lull_impl_seen_monitor_enter_timed
 #define lull_impl_seen_monitor_enter_timed(first, ...) \
-    lull_impl_seen_monitor_enter_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_enter_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_enter lull_impl_seen_monitor_enter
 #define lull_impl_seen_monitor_enter(...) lull_impl_seen_monitor_enter((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_monitor_leave lull_impl_seen_monitor_leave
@@ -136,30 +136,30 @@ LULL_IMPL_OBSERVED void lull_impl_seen_monitor_close_scope(lull_monitor *const *
     lull_impl_seen_monitor_assert_held((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_monitor_wait lull_impl_seen_monitor_wait
 #define lull_impl_seen_monitor_wait(first, ...) \
-    lull_impl_seen_monitor_wait((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_wait(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_wait_timed lull_impl_seen_monitor_wait_timed
 #define lull_impl_seen_monitor_wait_timed(first, ...) \
-    lull_impl_seen_monitor_wait_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_wait_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_wait_for lull_impl_seen_monitor_wait_for
 #define lull_impl_seen_monitor_wait_for(first, ...) \
-    lull_impl_seen_monitor_wait_for((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_wait_for(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_wait_dynamic lull_impl_seen_monitor_wait_dynamic
 #define lull_impl_seen_monitor_wait_dynamic(first, ...) \
-    lull_impl_seen_monitor_wait_dynamic((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_wait_dynamic(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_sleep_until lull_impl_seen_monitor_sleep_until
 #define lull_impl_seen_monitor_sleep_until(first, ...) \
-    lull_impl_seen_monitor_sleep_until((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_sleep_until(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_sleep_for lull_impl_seen_monitor_sleep_for
 #define lull_impl_seen_monitor_sleep_for(first, ...) \
-    lull_impl_seen_monitor_sleep_for((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_sleep_for(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_wait_any lull_impl_seen_monitor_wait_any
 #define lull_impl_seen_monitor_wait_any(first, ...) \
-    lull_impl_seen_monitor_wait_any((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_wait_any(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_wait_any_timed lull_impl_seen_monitor_wait_any_timed
 #define lull_impl_seen_monitor_wait_any_timed(first, ...) \
-    lull_impl_seen_monitor_wait_any_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_wait_any_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_monitor_wait_any_try lull_impl_seen_monitor_wait_any_try
 #define lull_impl_seen_monitor_wait_any_try(first, ...) \
-    lull_impl_seen_monitor_wait_any_try((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_monitor_wait_any_try(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 
 #endif

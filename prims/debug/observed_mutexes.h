@@ -61,7 +61,8 @@ LULL_IMPL_OBSERVED int lull_impl_seen_pi_mutex_lock_try(lull_pi_mutex *mutex) LU
 LULL_IMPL_OBSERVED int lull_impl_seen_pi_mutex_lock_timed(lull_pi_mutex *mutex, lull_time deadline)
     LULL_IMPL_ACQUIRES_ON_0(mutex)
 {
-    uint32_t use = lull_impl_will_lock(mutex, LULL_IMPL_USE_PI_MUTEX, deadline);
+    uint32_t use =
+        lull_impl_will_lock(mutex, LULL_IMPL_USE_PI_MUTEX, 0); /* it answers a deadlock with EDEADLK */
     return lull_impl_did_lock(mutex, use, lull_pi_mutex_lock_timed(mutex, deadline));
 }
 
@@ -131,7 +132,7 @@ LULL_IMPL_OBSERVED void lull_impl_seen_synch2_leave(lull_synch2 *synch, int side
 #define lull_impl_seen_mutex_lock_try(...) lull_impl_seen_mutex_lock_try((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_mutex_lock_timed lull_impl_seen_mutex_lock_timed
 #define lull_impl_seen_mutex_lock_timed(first, ...) \
-    lull_impl_seen_mutex_lock_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_mutex_lock_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_mutex_lock lull_impl_seen_mutex_lock
 #define lull_impl_seen_mutex_lock(...) lull_impl_seen_mutex_lock((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_mutex_unlock lull_impl_seen_mutex_unlock
@@ -139,15 +140,15 @@ LULL_IMPL_OBSERVED void lull_impl_seen_synch2_leave(lull_synch2 *synch, int side
 #define lull_mutex_assert_held lull_impl_seen_mutex_assert_held
 #define lull_impl_seen_mutex_assert_held(...) lull_impl_seen_mutex_assert_held((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_cond_wait lull_impl_seen_cond_wait
-#define lull_impl_seen_cond_wait(first, ...) lull_impl_seen_cond_wait((LULL_IMPL_HERE, first), __VA_ARGS__)
+#define lull_impl_seen_cond_wait(first, ...) lull_impl_seen_cond_wait(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_cond_wait_timed lull_impl_seen_cond_wait_timed
 #define lull_impl_seen_cond_wait_timed(first, ...) \
-    lull_impl_seen_cond_wait_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_cond_wait_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_pi_mutex_lock_try lull_impl_seen_pi_mutex_lock_try
 #define lull_impl_seen_pi_mutex_lock_try(...) lull_impl_seen_pi_mutex_lock_try((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_pi_mutex_lock_timed lull_impl_seen_pi_mutex_lock_timed
 #define lull_impl_seen_pi_mutex_lock_timed(first, ...) \
-    lull_impl_seen_pi_mutex_lock_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_pi_mutex_lock_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_pi_mutex_lock lull_impl_seen_pi_mutex_lock
 #define lull_impl_seen_pi_mutex_lock(...) lull_impl_seen_pi_mutex_lock((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_pi_mutex_unlock lull_impl_seen_pi_mutex_unlock
@@ -157,21 +158,21 @@ LULL_IMPL_OBSERVED void lull_impl_seen_synch2_leave(lull_synch2 *synch, int side
     lull_impl_seen_pi_mutex_assert_held((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_pi_cond_wait lull_impl_seen_pi_cond_wait
 #define lull_impl_seen_pi_cond_wait(first, ...) \
-    lull_impl_seen_pi_cond_wait((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_pi_cond_wait(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_pi_cond_wait_timed lull_impl_seen_pi_cond_wait_timed
 #define lull_impl_seen_pi_cond_wait_timed(first, ...) \
-    lull_impl_seen_pi_cond_wait_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_pi_cond_wait_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_synch2_enter_try lull_impl_seen_synch2_enter_try
 #define lull_impl_seen_synch2_enter_try(first, ...) \
-    lull_impl_seen_synch2_enter_try((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_synch2_enter_try(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_synch2_enter_timed lull_impl_seen_synch2_enter_timed
 #define lull_impl_seen_synch2_enter_timed(first, ...) \
-    lull_impl_seen_synch2_enter_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_synch2_enter_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_synch2_enter lull_impl_seen_synch2_enter
 #define lull_impl_seen_synch2_enter(first, ...) \
-    lull_impl_seen_synch2_enter((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_synch2_enter(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_synch2_leave lull_impl_seen_synch2_leave
 #define lull_impl_seen_synch2_leave(first, ...) \
-    lull_impl_seen_synch2_leave((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_synch2_leave(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 
 #endif

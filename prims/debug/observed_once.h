@@ -5,9 +5,23 @@
 #include "../events/once.h"
 #include "observer.h"
 
-LULL_IMPL_OBSERVED void lull_impl_did_run(lull_once *const *once)
+/* A once counts as a lock that is held while its function runs. */
+typedef struct lull_impl_run {
+    lull_once *once;
+    void (*function)(void *arg);
+    void *arg;
+} lull_impl_run;
+
+LULL_IMPL_OBSERVED void lull_impl_seen_run(void *arg)
 {
-    LULL_IMPL_UNSEEN(*once, lull_impl_check_after_lock(*once, LULL_IMPL_USE_ONCE, false));
+    const lull_impl_run *run = (const lull_impl_run *)arg;
+    LULL_IMPL_UNSEEN(run->once, lull_impl_check_after_lock(run->once, true));
+    run->function(run->arg);
+}
+
+LULL_IMPL_OBSERVED void lull_impl_did_run(const lull_impl_run *run)
+{
+    LULL_IMPL_UNSEEN(run->once, lull_impl_check_after_lock(run->once, false));
 }
 
 LULL_IMPL_OBSERVED int lull_impl_seen_once_run_timed(lull_once *once, void (*function)(void *arg), void *arg,
@@ -19,8 +33,8 @@ LULL_IMPL_OBSERVED int lull_impl_seen_once_run_timed(lull_once *once, void (*fun
     }
     LULL_IMPL_UNSEEN(
         once, (void)lull_impl_check_before_lock(&lull_impl_the_observer, once, LULL_IMPL_USE_ONCE, deadline));
-    lull_once *const running __attribute__((cleanup(lull_impl_did_run))) = once;
-    return lull_once_run_timed(running, function, arg, deadline);
+    lull_impl_run run __attribute__((cleanup(lull_impl_did_run))) = {once, function, arg};
+    return lull_once_run_timed(once, lull_impl_seen_run, &run, deadline);
 }
 
 LULL_IMPL_OBSERVED void lull_impl_seen_once_run(lull_once *once, void (*function)(void *arg), void *arg)
@@ -30,8 +44,8 @@ LULL_IMPL_OBSERVED void lull_impl_seen_once_run(lull_once *once, void (*function
 
 #define lull_once_run_timed lull_impl_seen_once_run_timed
 #define lull_impl_seen_once_run_timed(first, ...) \
-    lull_impl_seen_once_run_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_once_run_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_once_run lull_impl_seen_once_run
-#define lull_impl_seen_once_run(first, ...) lull_impl_seen_once_run((LULL_IMPL_HERE, first), __VA_ARGS__)
+#define lull_impl_seen_once_run(first, ...) lull_impl_seen_once_run(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 
 #endif

@@ -151,7 +151,7 @@ LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_assert_write_held(const lull_
     lull_impl_seen_rwlock_read_lock_try((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_rwlock_read_lock_timed lull_impl_seen_rwlock_read_lock_timed
 #define lull_impl_seen_rwlock_read_lock_timed(first, ...) \
-    lull_impl_seen_rwlock_read_lock_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_rwlock_read_lock_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_rwlock_read_lock lull_impl_seen_rwlock_read_lock
 #define lull_impl_seen_rwlock_read_lock(...) lull_impl_seen_rwlock_read_lock((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_rwlock_read_unlock lull_impl_seen_rwlock_read_unlock
@@ -162,7 +162,7 @@ LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_assert_write_held(const lull_
     lull_impl_seen_rwlock_write_lock_try((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_rwlock_write_lock_timed lull_impl_seen_rwlock_write_lock_timed
 #define lull_impl_seen_rwlock_write_lock_timed(first, ...) \
-    lull_impl_seen_rwlock_write_lock_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_rwlock_write_lock_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_rwlock_write_lock lull_impl_seen_rwlock_write_lock
 #define lull_impl_seen_rwlock_write_lock(...) lull_impl_seen_rwlock_write_lock((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_rwlock_write_unlock lull_impl_seen_rwlock_write_unlock
@@ -179,7 +179,7 @@ LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_assert_write_held(const lull_
     lull_impl_seen_read_mostly_read_lock_try((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_read_mostly_read_lock_timed lull_impl_seen_read_mostly_read_lock_timed
 #define lull_impl_seen_read_mostly_read_lock_timed(first, ...) \
-    lull_impl_seen_read_mostly_read_lock_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_read_mostly_read_lock_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_read_mostly_read_lock lull_impl_seen_read_mostly_read_lock
 #define lull_impl_seen_read_mostly_read_lock(...) \
     lull_impl_seen_read_mostly_read_lock((LULL_IMPL_HERE, __VA_ARGS__))
@@ -191,7 +191,7 @@ LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_assert_write_held(const lull_
     lull_impl_seen_read_mostly_write_lock_try((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_read_mostly_write_lock_timed lull_impl_seen_read_mostly_write_lock_timed
 #define lull_impl_seen_read_mostly_write_lock_timed(first, ...) \
-    lull_impl_seen_read_mostly_write_lock_timed((LULL_IMPL_HERE, first), __VA_ARGS__)
+    lull_impl_seen_read_mostly_write_lock_timed(LULL_IMPL_HERE_AND(first), __VA_ARGS__)
 #define lull_read_mostly_write_lock lull_impl_seen_read_mostly_write_lock
 #define lull_impl_seen_read_mostly_write_lock(...) \
     lull_impl_seen_read_mostly_write_lock((LULL_IMPL_HERE, __VA_ARGS__))

@@ -32,6 +32,13 @@ __asm__(".pushsection .debug_gdb_scripts, \"MS\", %progbits, 1\n.byte 1\n.asciz 
 static const lull_impl_observer lull_impl_the_observer = {false, LULL_IMPL_TRACER, LULL_IMPL_TSAN_CALLBACKS};
 #endif
 
+/* For the first of several arguments. In C++ a template's comma may have cut it short, so a stack must do. */
+#ifdef __cplusplus
+#define LULL_IMPL_HERE_AND(first) first
+#else
+#define LULL_IMPL_HERE_AND(first) (LULL_IMPL_HERE, first)
+#endif
+
 /* ThreadSanitizer must not take the checks' own lock for an ordering between the program's threads. */
 #define LULL_IMPL_UNSEEN(lock, statement)                  \
     do {                                                   \
@@ -51,8 +58,9 @@ LULL_IMPL_OBSERVED uint32_t lull_impl_will_lock(void *lock, uint32_t use, lull_t
 /* Returns `result`. */
 LULL_IMPL_OBSERVED int lull_impl_did_lock(void *lock, uint32_t use, int result)
 {
+    (void)use;
     LULL_IMPL_TSAN(lull_impl_tsan_did_lock(lock, use, result == 0));
-    LULL_IMPL_UNSEEN(lock, lull_impl_check_after_lock(lock, use, result == 0));
+    LULL_IMPL_UNSEEN(lock, lull_impl_check_after_lock(lock, result == 0));
     return result;
 }
 

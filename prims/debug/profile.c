@@ -16,7 +16,7 @@ static struct {
     uint32_t is_running;
 } profile;
 
-/* The unwinder or a fake clock may wait for a pthread mutex, which under a drop-in comes back here. */
+/* The unwinder or a fake clock may wait for a lock, which comes back here. */
 static LULL_IMPL_THREAD_LOCAL bool is_inside;
 
 static uint64_t get(const uint64_t *word)

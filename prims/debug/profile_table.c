@@ -7,6 +7,8 @@
 
 enum { SITES_WITH_OBJECTS = LULL_PROFILE_SITES / 4 * 3, SITES_WITH_STACKS = LULL_PROFILE_SITES / 8 * 7 };
 
+enum { NO_ROOM = LULL_PROFILE_SITES };
+
 uint64_t lull_profile_hash_of(const lull_profile_where *where)
 {
     uint64_t hash =
@@ -58,33 +60,34 @@ static void describe(lull_profile_table *table, lull_profile_site *site, const l
     lull_arch_store64(&site->is_ready, true, LULL_ORDER_RELEASE);
 }
 
-/* Returns null if the site is new and the table already has `limit`. */
-static lull_profile_site *find_or_add(lull_profile_table *table, const lull_profile_where *where,
-                                      uint32_t limit)
+/* Returns the site's index, or NO_ROOM if it is new and the table already has `limit`. */
+static size_t find_or_add(lull_profile_table *table, const lull_profile_where *where, uint32_t limit)
 {
     uint64_t hash = lull_profile_hash_of(where);
     for (size_t step = 0; step < LULL_PROFILE_SITES; step++) {
-        lull_profile_site *site = &table->sites[((hash >> 32) + step) % LULL_PROFILE_SITES];
+        size_t index = ((hash >> 32) + step) % LULL_PROFILE_SITES;
+        lull_profile_site *site = &table->sites[index];
         uint64_t seen = lull_arch_load64(&site->hash, LULL_ORDER_RELAXED);
         if (seen == 0 && lull_arch_load32(&table->site_count, LULL_ORDER_RELAXED) >= limit)
-            return NULL;
+            return NO_ROOM;
         if (seen == 0 && (seen = lull_arch_cas64(&site->hash, 0, hash, LULL_ORDER_RELAXED)) == 0) {
             (void)lull_arch_add32(&table->site_count, 1, LULL_ORDER_RELAXED);
             describe(table, site, where);
-            return site;
+            return index;
         }
         if (seen == hash)
-            return site;
+            return index;
     }
-    return NULL;
+    return NO_ROOM;
 }
 
 lull_profile_site *lull_profile_site_for(lull_profile_table *table, lull_profile_where *where)
 {
-    lull_profile_site *site = find_or_add(table, where, SITES_WITH_OBJECTS);
+    size_t index = find_or_add(table, where, SITES_WITH_OBJECTS);
     where->object = 0;
-    if (site == NULL)
-        site = find_or_add(table, where, SITES_WITH_STACKS);
-    *where = (lull_profile_where){.is_lock = where->is_lock};
-    return site != NULL ? site : find_or_add(table, where, LULL_PROFILE_SITES);
+    if (index == NO_ROOM)
+        index = find_or_add(table, where, SITES_WITH_STACKS);
+    if (index == NO_ROOM)
+        index = find_or_add(table, &(lull_profile_where){.is_lock = where->is_lock}, LULL_PROFILE_SITES);
+    return index != NO_ROOM ? &table->sites[index] : NULL;
 }

@@ -21,7 +21,7 @@ static void add_spaces(lull_text *text, size_t taken, size_t width)
 /* Right-aligned. A `unit` above 1 adds a decimal place. */
 static void add_cell(lull_text *text, uint64_t number, uint64_t unit, const char *suffix)
 {
-    char bytes[2 * NUMBER_WIDTH + sizeof "ms"];
+    char bytes[sizeof "18446744073709551615.0 ms"];
     lull_text cell = LULL_TEXT_IN(bytes, -1);
     lull_text_add_decimal(&cell, number / unit);
     if (unit > 1) {

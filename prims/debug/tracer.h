@@ -13,7 +13,7 @@ typedef struct lull_impl_tracer {
     char *(*demangle)(const char *name, char *buffer, size_t *size, int *status);
 } lull_impl_tracer;
 
-#ifdef LULL_BUILDING_LIBRARY
+#if defined(LULL_BUILDING_LIBRARY) && !defined(LULL_WITH_OWN_UNWINDER)
 #define LULL_IMPL_TRACER \
     {                    \
         NULL, NULL, NULL \

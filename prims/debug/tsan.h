@@ -19,10 +19,12 @@ static inline unsigned lull_impl_tsan_flags(uint32_t use)
            (use & LULL_IMPL_USE_MAY_HANG ? 0U : __tsan_mutex_try_lock);
 }
 
-/* A monitor runs the program's predicates. An instrumented library needs to see its own atomics. */
+/* A monitor runs the program's predicates, and a cancellation orders memory. An instrumented library needs to
+ * see its own atomics. */
 static inline bool lull_impl_tsan_must_watch(uint32_t use)
 {
-    return (use & LULL_IMPL_USE_KIND) == LULL_IMPL_USE_MONITOR || !lull_impl_check_is_uninstrumented();
+    return (use & LULL_IMPL_USE_KIND) == LULL_IMPL_USE_MONITOR || (use & LULL_IMPL_USE_HAS_TOKEN) ||
+           !lull_impl_check_is_uninstrumented();
 }
 
 static inline void lull_impl_tsan_will_lock(void *lock, uint32_t use)

@@ -1,9 +1,13 @@
-/* Under lull-run, a preload counts its waits in the table that LULL_RUN_PROFILE names. */
+/* Under lull-run, a preload counts its waits in the table that LULL_RUN_PROFILE names.
+ *
+ * The preload has a copy of the compiler's unwinder to itself. The program's may lock a mutex and call
+ * malloc, once a JIT has registered frames with it, and the wait that is being counted may be inside either.
+ */
+#define LULL_WITH_OWN_UNWINDER
 #include "../../kernel_if/environment.h"
 #include "../../kernel_if/report.h"
 #include "../debug/profile_own.h"
 
-#include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -29,20 +33,6 @@ static lull_profile_table *map_table(const char *path)
     return table != MAP_FAILED ? table : NULL;
 }
 
-static lull_impl_tracer load_unwinder(void)
-{
-    lull_impl_tracer tracer = {0};
-    void *library = dlopen("libgcc_s.so.1", RTLD_NOW | RTLD_LOCAL);
-    if (library == NULL) {
-        lull_report("the profile has no call sites", dlerror());
-        return tracer;
-    }
-    tracer.walk = (__typeof__(tracer.walk))(uintptr_t)dlsym(library, "_Unwind_Backtrace");
-    tracer.return_address_of =
-        (__typeof__(tracer.return_address_of))(uintptr_t)dlsym(library, "_Unwind_GetIP");
-    return tracer;
-}
-
 __attribute__((constructor(101))) static void attach_to_lull_run(void)
 {
     const char *path = lull_environment_get("LULL_RUN_PROFILE");
@@ -51,9 +41,9 @@ __attribute__((constructor(101))) static void attach_to_lull_run(void)
     int saved = errno;
     lull_profile_table *table = map_table(path);
     if (table != NULL) {
-        lull_impl_tracer tracer = load_unwinder();
+        const lull_impl_tracer tracer = LULL_IMPL_TRACER;
         lull_profile_attach(table, &tracer);
-    } else {
+    } else if (access(path, F_OK) == 0 || errno != ENOENT) { /* or else lull-run has ended */
         lull_report("LULL_RUN_PROFILE",
                     "it names no table of this release's lull-run that this process may open");
     }

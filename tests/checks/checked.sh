@@ -31,7 +31,7 @@ is_silent() {
 
 check_reports() {
     for kind in $kinds; do
-        for fault in none broken-path fork; do is_silent "$kind" $fault; done
+        for fault in none broken-path overwritten-path fork; do is_silent "$kind" $fault; done
         reports "$kind relock" "lull: relock" " first " @lock
         reports "$kind unlock" "held by another thread" @unlock @lock
         reports "$kind unlock-free" "is not locked" @unlock
@@ -45,6 +45,9 @@ check_reports() {
     done
     reports "reader upgrade" "lull: relock" "for reading" @lock
     reports "reader other-mode" "other mode" @lock
+    is_silent reader cross-readers
+    reports "writer cross-readers" "lock-order cycle"
+    reports "mutex once-cycle" "lock-order cycle" "once onces"
     reports "once self" "its own function" @inner @outer
 }
 
@@ -58,6 +61,7 @@ reports "mutex race" "data race"
 
 for compiler in gcc clang; do
     build "$compiler -std=c11 -O1 -fsanitize=thread" $source liblull.a
+    is_silent mutex many-onces
     for kind in $kinds; do
         is_silent "$kind" none
         reports "$kind inversion" "ThreadSanitizer: lock-order-inversion"

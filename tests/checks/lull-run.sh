@@ -31,7 +31,7 @@ run 0 --drop-in cond shop 0
 says "Waits for locks: none"
 
 python3 - <<'END' || fail "signals"
-import signal, subprocess
+import os, signal, subprocess
 for number in signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGKILL:
     child = subprocess.Popen(["lull-run", "shop", "pause"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
                              preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
@@ -39,7 +39,31 @@ for number in signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGKILL:
     child.send_signal(number)
     report = child.communicate(timeout=30)[1]
     assert child.returncode == -number and ("shop::till" in report) == (number != signal.SIGKILL), report
+
+# Real-time signals queue, so one that came twice would show. The second number comes after all of the first.
+count = """
+import signal
+first = signal.SIGRTMIN
+signal.pthread_sigmask(signal.SIG_BLOCK, [first, first + 1])
+print(flush=True)
+signal.sigwait([first + 1])
+print(sum(signal.sigtimedwait([first], 0) is not None for _ in range(3)))
+"""
+for send in os.kill, os.killpg:
+    child = subprocess.Popen(["lull-run", "/usr/bin/python3", "-c", count], stdout=subprocess.PIPE, stderr=subprocess.PIPE, process_group=0)
+    child.stdout.readline()
+    child.send_signal(signal.SIGTSTP)
+    assert os.WIFSTOPPED(os.waitpid(child.pid, os.WUNTRACED)[1])
+    child.send_signal(signal.SIGCONT)
+    send(child.pid, signal.SIGRTMIN)
+    child.send_signal(signal.SIGRTMIN + 1)
+    assert child.communicate(timeout=30)[0] == b"1\n"
 END
+
+# A wait must not reach the unwinder that a JIT has registered frames with.
+for library in "$scratch/a prefix"/lib64/liblull-pthread*.so; do
+    expect "the program's unwinder in $library" "$(readelf -d --dyn-syms -W "$library" | grep -E 'libgcc|_Unwind' || true)" ""
+done
 
 run 127 no-such-program
 run 126 ./stacks
@@ -54,8 +78,9 @@ gcc -static five.c -o static
 printf '#!%s\n' "$scratch/static" >script
 chmod +x script
 musl-gcc five.c -o musl
+gcc -fsanitize=address five.c -o asan
 echo '__attribute__((section(".go.buildinfo"))) const char info[] = "Go";' | gcc five.c -xc - -o go
-for obstacle in "static:statically linked" "script:statically linked" "musl:another libc" "go:Go program"; do
+for obstacle in "static:statically linked" "script:statically linked" "musl:another libc" "go:Go program" asan:AddressSanitizer; do
     run 5 --compare "${obstacle%:*}"
     says "${obstacle#*:}"
 done

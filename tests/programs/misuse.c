@@ -177,6 +177,28 @@ static void break_a_path(void)
     nest(&third, &first);
 }
 
+static void overwrite_a_path(void)
+{
+    nest(&first, &second);
+    nest(&second, &third);
+    memset(&second, 'w', sizeof second);
+    nest(&third, &first);
+}
+
+/* Readers that pass writers may nest in any order, until a writer nests too. */
+static void cross_readers(void)
+{
+    (void)lull_rwlock_init(&first.rwlock, LULL_RWLOCK_PREFER_READERS);
+    (void)lull_rwlock_init(&second.rwlock, LULL_RWLOCK_PREFER_READERS);
+    const char *last_kind = kind;
+    kind = "reader";
+    nest(&first, &second);
+    nest(&second, &first);
+    nest(&first, &first);
+    kind = last_kind;
+    nest(&second, &first);
+}
+
 static void use_correctly(void)
 {
     reuse_addresses();
@@ -231,6 +253,56 @@ static void run_again(void *once)
     lull_once_run(once, run_again, once); /* once: inner */
 }
 
+enum { ONCES = 20000 };
+static lull_once onces[ONCES];
+static int values[ONCES];
+
+static void set_value(void *value)
+{
+    *(int *)value = 1;
+}
+
+static void *use_values(void *arg)
+{
+    for (int i = 0; i < ONCES; i++) {
+        lull_once_run(&onces[i], set_value, &values[i]);
+        if (values[i] != 1)
+            exit(2);
+    }
+    return arg;
+}
+
+static void share_onces(void)
+{
+    pthread_t threads[3];
+    for (int i = 0; i < 3; i++)
+        (void)pthread_create(&threads[i], NULL, use_values, NULL);
+    for (int i = 0; i < 3; i++)
+        (void)pthread_join(threads[i], NULL);
+}
+
+static void lock_inside_once(void *has_begun)
+{
+    lull_event_set(has_begun);
+    lock(&first);
+}
+
+static void *run_locking_once(void *has_begun)
+{
+    lull_once_run(&onces[0], lock_inside_once, has_begun);
+    return NULL;
+}
+
+static void cross_a_once(void)
+{
+    static lull_event has_begun;
+    pthread_t thread;
+    lock(&first);
+    (void)pthread_create(&thread, NULL, run_locking_once, &has_begun);
+    lull_event_wait(&has_begun);
+    run_locking_once(&has_begun);
+}
+
 static bool commit_while_holding(const char *fault)
 {
     lock(&first);
@@ -266,6 +338,14 @@ int main(int count, char **arguments)
         use_correctly();
     else if (strcmp(fault, "broken-path") == 0)
         break_a_path();
+    else if (strcmp(fault, "overwritten-path") == 0)
+        overwrite_a_path();
+    else if (strcmp(fault, "cross-readers") == 0)
+        cross_readers();
+    else if (strcmp(fault, "many-onces") == 0)
+        share_onces();
+    else if (strcmp(fault, "once-cycle") == 0)
+        cross_a_once();
     else if (strcmp(fault, "fork") == 0)
         fork_while_holding();
     else if (strcmp(fault, "inversion") == 0)

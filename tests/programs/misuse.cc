@@ -38,6 +38,8 @@ static void survive_exceptions()
     }
 }
 
+template <int, int> lull_mutex with_a_comma;
+
 static void unlock_through_a_pointer()
 {
     lull_mutex mutex{};
@@ -51,6 +53,8 @@ int main(int count, char **)
 {
     survive_exceptions();
     unlock_through_a_pointer();
+    if (lull_mutex_lock_timed(&with_a_comma<1, 2>, 0) == 0)
+        lull_mutex_unlock(&with_a_comma<1, 2>);
     bank::account mine;
     bank::account yours;
     bank::transfer(mine, yours);

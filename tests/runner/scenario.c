@@ -81,6 +81,14 @@ bool scenario_needs_real_fork(void)
     return skip_reason == NULL;
 }
 
+bool scenario_needs_unobserved_locks(void)
+{
+#if defined(LULL_ARCH_TSAN) && !defined(LULL_NO_TSAN_LOCKS)
+    scenario_skip("ThreadSanitizer is watching the locks");
+#endif
+    return skip_reason == NULL;
+}
+
 static void *watch(void *unused)
 {
     (void)unused;

@@ -68,4 +68,8 @@ int64_t scenario_stress_ns(void);
 /* Whether a fork child may start threads, which ThreadSanitizer forbids. Skips the scenario if not. */
 bool scenario_needs_real_fork(void);
 
+/* Whether locks may be misused or taken apart, which ThreadSanitizer would report. Skips the scenario if not.
+ */
+bool scenario_needs_unobserved_locks(void);
+
 #endif

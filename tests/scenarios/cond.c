@@ -32,6 +32,8 @@ static void wait_unlocked(void *timed)
 
 SCENARIO(cond, waiting_without_the_mutex_aborts)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     check_aborts(wait_unlocked, &(bool){false}, "lull: lull_cond_wait: the mutex is not locked");
     check_aborts(wait_unlocked, &(bool){true}, "lull: lull_cond_wait_timed: the mutex is not locked");
 }

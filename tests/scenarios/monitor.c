@@ -156,6 +156,8 @@ static void misuse(void *waits)
 
 SCENARIO(monitor, use_from_outside_aborts)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     check_aborts(misuse, NULL, "lull: lull_monitor_leave: the caller is not inside the monitor");
     check_aborts(misuse, &monitor, "lull: lull_monitor_wait: the caller is not inside the monitor");
 }

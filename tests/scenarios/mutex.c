@@ -23,6 +23,8 @@ static void unlock(void *unused)
 
 SCENARIO(mutex, unlocking_a_free_one_aborts)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     check_aborts(unlock, NULL, "lull: lull_mutex_unlock: the mutex is not locked");
 }
 

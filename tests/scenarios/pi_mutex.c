@@ -78,6 +78,8 @@ static void wait_without_it(void *unused)
 
 SCENARIO(pi_mutex, reports_misuse)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     check_aborts(unlock_only, NULL, "lull: lull_pi_mutex_unlock: the caller does not hold the mutex");
     check_aborts(wait_without_it, NULL, "lull: lull_pi_cond_wait: the caller does not hold the mutex");
     check_aborts(lock_twice, NULL,

@@ -34,6 +34,8 @@ static bool is_free(lull_read_mostly *which)
 
 SCENARIO(read_mostly, a_read_writes_nothing_to_the_lock)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     lull_read_mostly *guarded = pages_map(sizeof *guarded);
     CHECK_EQ(mprotect(guarded, sizeof *guarded, PROT_READ), 0);
     lull_read_mostly_read_lock(guarded);
@@ -64,6 +66,8 @@ SCENARIO(read_mostly, a_waiting_writer_stops_new_readers_but_not_a_relock)
  * it might wait many time slices for a CPU, and the writer with it. */
 SCENARIO(read_mostly, a_writer_that_is_held_up_at_the_gate_stops_new_readers)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     write_once(lock);
     lull_rwlock_read_lock(&lock->impl_gate);
     struct thread *writer = START_BLOCKED(write_once, lock);
@@ -105,6 +109,8 @@ static void upgrade(void *which)
 
 SCENARIO(read_mostly, misuse_aborts)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     check_aborts(unlock_unheld, NULL, "lull: lull_read_mostly_read_unlock: this thread holds no read lock");
     check_aborts(unlock_unheld, lock, "lull: lull_read_mostly_write_unlock: the write lock is not held");
     check_aborts(upgrade, lock, "lull: lull_read_mostly_write_lock: this thread holds a read lock");

@@ -190,6 +190,8 @@ static void unlock_the_other_kind(void *holds_write)
 
 SCENARIO(rwlock, an_unmatched_unlock_aborts)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     check_aborts(unlock_the_other_kind, &lock, "lull: lull_rwlock_read_unlock: no read lock is held");
     check_aborts(unlock_the_other_kind, NULL, "lull: lull_rwlock_write_unlock: the write lock is not held");
 }

@@ -40,6 +40,8 @@ static void leave(void *side)
 
 SCENARIO(synch2, misuse_aborts)
 {
+    if (!scenario_needs_unobserved_locks())
+        return;
     check_aborts(enter_twice, &(int){2}, "lull: lull_synch2_enter: the side must be 0 or 1");
     check_aborts(enter_twice, &(int){1}, "lull: lull_synch2_enter: this side is already inside");
     check_aborts(leave, &(int){0}, "lull: lull_synch2_leave: this side is not inside");

@@ -25,16 +25,14 @@ void run_fail(const char *subject)
     exit(RUN_FAILED);
 }
 
-static void catch_signals(void)
+static void catch_signals(char **command)
 {
     if (sigismember(&caught, SIGCHLD) == 1)
         return;
     (void)sigfillset(&caught);
-    (void)sigdelset(&caught, SIGTSTP); /* a shell waits for lull-run itself to stop */
-    (void)sigdelset(&caught, SIGTTIN);
-    (void)sigdelset(&caught, SIGTTOU);
     (void)sigprocmask(SIG_BLOCK, &caught, &original_mask);
     (void)sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &original_on_child);
+    run_start_witness(command);
 }
 
 static void add_preload(const char *preload)
@@ -62,13 +60,23 @@ __attribute__((noreturn)) static void become(const run_request *request)
     _exit(error == ENOENT ? RUN_NOT_FOUND : RUN_CANNOT_EXECUTE);
 }
 
-/* A terminal signals its whole process group. So as a rule does a child that signals lull-run. */
-static bool has_reached(pid_t child, const siginfo_t *signal)
+static void take_default_action(int number)
 {
-    if (signal->si_code == SI_KERNEL)
-        return (signal->si_signo == SIGINT || signal->si_signo == SIGQUIT || signal->si_signo == SIGWINCH) &&
-               getpgid(child) == getpgrp();
-    return signal->si_pid == child;
+    sigset_t only;
+    (void)sigemptyset(&only);
+    (void)sigaddset(&only, number);
+    (void)raise(number);
+    (void)sigprocmask(SIG_UNBLOCK, &only, NULL);
+    (void)sigprocmask(SIG_BLOCK, &only, NULL);
+}
+
+static void pass_on(pid_t child, const siginfo_t *signal)
+{
+    bool has_reached_child = run_was_sent_to_group(signal->si_signo) && getpgid(child) == getpgrp();
+    if (!has_reached_child && signal->si_pid != child)
+        (void)kill(child, signal->si_signo);
+    if (signal->si_signo == SIGTSTP || signal->si_signo == SIGTTIN || signal->si_signo == SIGTTOU)
+        take_default_action(signal->si_signo); /* a shell waits for lull-run itself to stop */
 }
 
 static double now(void)
@@ -85,7 +93,7 @@ static double seconds_in(struct timeval time)
 
 run_result run_child(const run_request *request)
 {
-    catch_signals();
+    catch_signals(request->command);
     run_result result = {0};
     double start = now();
     pid_t child = fork();
@@ -97,8 +105,8 @@ run_result run_child(const run_request *request)
     while (wait4(child, &result.status, WNOHANG, &usage) != child) {
         siginfo_t signal;
         int number = sigwaitinfo(&caught, &signal);
-        if (number > 0 && number != SIGCHLD && !has_reached(child, &signal))
-            (void)kill(child, number);
+        if (number > 0 && number != SIGCHLD)
+            pass_on(child, &signal);
         result.was_interrupted |=
             number == SIGINT || number == SIGTERM || number == SIGHUP || number == SIGQUIT;
     }
@@ -111,12 +119,8 @@ void run_exit_with(int status)
 {
     if (!WIFSIGNALED(status))
         exit(WEXITSTATUS(status));
-    sigset_t only;
-    (void)sigemptyset(&only);
-    (void)sigaddset(&only, WTERMSIG(status));
     (void)prctl(PR_SET_DUMPABLE, 0); /* a core of lull-run would overwrite the child's */
     (void)signal(WTERMSIG(status), SIG_DFL);
-    (void)sigprocmask(SIG_UNBLOCK, &only, NULL);
-    (void)raise(WTERMSIG(status));
+    take_default_action(WTERMSIG(status));
     exit(STATUS_OF_SIGNALS + WTERMSIG(status));
 }

@@ -31,7 +31,8 @@ static double t_for(int freedom)
     static const double first[] = {63.66, 9.92, 5.84, 4.60, 4.03, 3.71, 3.50, 3.36, 3.25, 3.17};
     const double normal = 2.576;
     const double excess = 5.9; /* a fit that errs a little on the wide side */
-    return freedom <= (int)(sizeof first / sizeof *first) ? first[freedom - 1] : normal + excess / freedom;
+    return freedom > 0 && freedom <= (int)(sizeof first / sizeof *first) ? first[freedom - 1]
+                                                                         : normal + excess / freedom;
 }
 
 static void report(const char *name, const measure *sums, const char *lower, const char *higher)
@@ -50,6 +51,10 @@ static off_t prepare_input(void)
     off_t start = lseek(STDIN_FILENO, 0, SEEK_CUR);
     if (start >= 0)
         return start;
+    if (!isatty(STDIN_FILENO))
+        (void)fputs(
+            "lull-run: standard input cannot be read again, so each run gets none; redirect it from a file\n",
+            stderr);
     int nothing = open("/dev/null", O_RDONLY);
     if (nothing < 0 || dup2(nothing, STDIN_FILENO) < 0)
         run_fail("/dev/null");

@@ -68,6 +68,21 @@ static bool is_go(const lull_elf *elf)
     return false;
 }
 
+static bool needs_address_sanitizer(const lull_elf *elf)
+{
+    const Elf64_Shdr *section;
+    for (size_t i = 0; (section = lull_elf_section(elf, i)) != NULL; i++) {
+        const char *name;
+        for (uint64_t at = 0;
+             section->sh_type == SHT_DYNAMIC && (name = lull_elf_string(elf, section->sh_link, at)) != NULL;
+             at += strlen(name) + 1) {
+            if (strncmp(name, "libasan.so", strlen("libasan.so")) == 0)
+                return true;
+        }
+    }
+    return false;
+}
+
 /* The segment that names its dynamic linker, or null. */
 static const Elf64_Phdr *linker_of(const lull_elf *elf)
 {
@@ -101,6 +116,8 @@ static const char *obstacle_in(const lull_elf *program, const lull_elf *preload)
         return "it is built for another kind of CPU than this lull";
     if (is_go(program))
         return "it is a Go program, and Go's runtime does its own waiting without libc";
+    if (needs_address_sanitizer(program))
+        return "its AddressSanitizer refuses to start after another library";
     if (linker_of(program) == NULL)
         return "it is statically linked, so it loads no libraries; link it with lull-pthread instead";
     return is_for_another_libc(program, linker_of(program))

@@ -29,6 +29,10 @@ __attribute__((noreturn)) void run_exit_with(int status);
 /* Reports errno, and exits. */
 __attribute__((noreturn)) void run_fail(const char *subject);
 
+/* witness.c. Start it with the signals blocked, and ask it about each that arrives. */
+void run_start_witness(char **command);
+bool run_was_sent_to_group(int signal);
+
 /* obstacles.c. Why the preload cannot help the program, or null. */
 const char *run_find_obstacle(const char *program, const char *preload);
 
