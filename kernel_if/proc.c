@@ -35,15 +35,21 @@ static uint64_t number_in_link(const char *path, char mark)
     return parse_number(after_last(text, mark));
 }
 
+/* Writes it in front of `end`, and returns where it begins. */
+static char *prepend_folder(char *end, const char parent[sizeof "/proc/"], uint32_t thread)
+{
+    for (; thread > 0; thread /= DECIMAL)
+        *--end = (char)('0' + thread % DECIMAL);
+    return memcpy(end - (sizeof "/proc/" - 1), parent, sizeof "/proc/" - 1);
+}
+
+/* Not /proc/ID/stat, which qemu-user makes up when a process reads its own. */
 static void read_stat(uint32_t thread, char text[TEXT_SIZE])
 {
-    static const char prefix[] = "/proc/";
     static const char suffix[] = "/stat";
-    char path[sizeof prefix + sizeof "4294967295" + sizeof suffix];
+    char path[sizeof "/proc/4294967295/task/4294967295/stat"];
     char *start = memcpy(path + sizeof path - sizeof suffix, suffix, sizeof suffix);
-    for (; thread > 0; thread /= DECIMAL)
-        *--start = (char)('0' + thread % DECIMAL);
-    start = memcpy(start - (sizeof prefix - 1), prefix, sizeof prefix - 1);
+    start = prepend_folder(prepend_folder(start, "/task/", thread), "/proc/", thread);
     int fd = lull_file_open(start);
     if (fd < 0)
         return;

@@ -104,10 +104,19 @@ static void fork_again(void *is_contended)
     child_join(child_start(hand_on_in_child, is_contended));
 }
 
+static void await_event(void *event)
+{
+    lull_event_wait(event);
+}
+
 static void fork_while_holding(void *unused)
 {
     lock_only(unused);
+    lull_event may_end = {0};
+    struct thread *spacer = START(await_event, &may_end); /* keeps a thread number free for qemu's child */
     struct thread *sleeper = START_BLOCKED(lock_and_count, NULL);
+    lull_event_set(&may_end);
+    thread_join(spacer);
     fork_again(NULL);
     fork_again(&mutex);
     child_join(child_start(fork_again, &mutex));
