@@ -14,8 +14,7 @@ int lull_spin_set(int64_t budget)
 {
     if (budget < LULL_SPIN_ADAPTIVE || budget > LULL_SPIN_MAX)
         return EINVAL;
-    /* A swap, which valgrind takes for no race. */
-    (void)lull_arch_swap64(&lull_process_spin, (uint64_t)budget, LULL_ORDER_RELAXED);
+    lull_arch_store64(&lull_process_spin, (uint64_t)budget, LULL_ORDER_RELAXED);
     return 0;
 }
 

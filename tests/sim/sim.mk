@@ -14,8 +14,12 @@ $(BUILD)/sim/%.o: %.c
 	@mkdir -p $(@D)
 	$(SIM_COMPILE) -O1 -fsanitize=thread -fno-builtin -fno-omit-frame-pointer
 
-$(BUILD)/lull-sim: $(SIM_SOURCES:%.c=$(BUILD)/sim/%.o) $(patsubst tests/%.c,$(BUILD)/%.o,$(wildcard tests/sim/engine/*.c))
-	gcc -no-pie -O3 -flto=auto $^ -o $@
+# Optimised as a whole just once, and not again for each mutant.
+$(BUILD)/sim/engine.o: $(patsubst tests/%.c,$(BUILD)/%.o,$(wildcard tests/sim/engine/*.c))
+	gcc -r -nostdlib -O3 -flto=auto -flinker-output=nolto-rel $^ -o $@
+
+$(BUILD)/lull-sim: $(SIM_SOURCES:%.c=$(BUILD)/sim/%.o) $(BUILD)/sim/engine.o
+	gcc -no-pie $^ -o $@
 
 $(BUILD)/sim/model/%.o: tests/sim/model/%.c
 	@mkdir -p $(@D)
