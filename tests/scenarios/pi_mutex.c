@@ -1,4 +1,5 @@
 /* The priority-inheriting mutex and its condition variable. realtime.c has the priorities. */
+#include "../../prims/locks/owned_lock.h"
 #include "all.h"
 
 static lull_pi_mutex mutex;
@@ -37,7 +38,7 @@ SCENARIO(pi_mutex, tries_times_out_and_ignores_signals)
     CHECK_EQ(guarded, 0);
     lull_pi_mutex_unlock(&mutex);
     thread_join(sleeper);
-    CHECK(guarded == 1 && mutex.impl_state == 0);
+    CHECK(guarded == 1 && (mutex.impl_state & ~LULL_OWNED_MARKED) == 0);
 }
 
 static void lock_only(void *unused)
