@@ -79,7 +79,7 @@ test-tools: all-packages perf-build ##* check installing, unusual hosts, users' 
 	@$(SUBMAKE) all $(BUILD)/lull-test-plain
 	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in drop-in-all real-programs plugin perf-report documented)
 	$(call check,unwinding compiler-flags sandboxes fake-clock deepbind cpp event-loops server)
-	$(call check,checked valgrind gdb profile lull-run vendoring)
+	$(call check,checked valgrind gdb profile lull-run vendoring assembly releases)
 
 .PHONY: test-cpython
 test-cpython: ##* run CPython's threading, queue and multiprocessing tests under both preloads, in about five minutes

@@ -6,6 +6,7 @@
 #include "all.h"
 
 #include <sched.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -83,37 +84,71 @@ SCENARIO(arch, updates_are_atomic)
     stress_run(&(struct stress){NULL, add_in_every_way, check_sums});
 }
 
-enum { ROUNDS = 100000 };
-static uint32_t raised[2][ROUNDS];
-static bool saw_other[2][ROUNDS];
+/* Store buffering: two threads each raise a flag and then look at the other's. Both can miss it, unless the
+ * store is ordered before the load. Rounds with no ordering show that this test would see that. */
+enum ordering { NO_ORDERING, BY_FENCE, BY_ACCESSES_32, BY_ACCESSES_64, BY_UPDATE, ORDERINGS };
+enum { ROUNDS = 20000, ENOUGH_REORDERINGS = 200, MEETING_SPINS = 2000 };
 
-/* Store buffering, with a fence in even rounds and sequentially consistent accesses in odd ones. The brief
- * wait for the other side keeps the two in step. */
-static void raise_and_look(void *arg)
+static struct racer {
+    _Alignas(128) uint32_t round;
+    _Alignas(128) uint32_t narrow[ROUNDS];
+    uint64_t wide[ROUNDS];
+    bool saw_other[ROUNDS];
+} racers[2];
+
+static bool raise_and_look(struct racer *me, const struct racer *other, uint32_t round)
 {
-    int me = *(int *)arg;
-    for (int i = 1; i < ROUNDS; i++) {
-        for (int spin = 0; spin < 200 && lull_arch_load32(&raised[!me][i - 1], LULL_ORDER_RELAXED) == 0;
-             spin++)
-            continue;
-        if (i % 2 == 0) {
-            lull_arch_store32(&raised[me][i], 1, LULL_ORDER_RELAXED);
-            lull_arch_fence(LULL_ORDER_SEQ_CST);
-            saw_other[me][i] = lull_arch_load32(&raised[!me][i], LULL_ORDER_RELAXED);
-        } else {
-            lull_arch_store32(&raised[me][i], 1, LULL_ORDER_SEQ_CST);
-            saw_other[me][i] = lull_arch_load32(&raised[!me][i], LULL_ORDER_SEQ_CST);
-        }
+    switch (round % ORDERINGS) {
+    case BY_FENCE:
+        lull_arch_store32(&me->narrow[round], 1, LULL_ORDER_RELAXED);
+        lull_arch_fence(LULL_ORDER_SEQ_CST);
+        return lull_arch_load32(&other->narrow[round], LULL_ORDER_RELAXED) != 0;
+    case BY_ACCESSES_32:
+        lull_arch_store32(&me->narrow[round], 1, LULL_ORDER_SEQ_CST);
+        return lull_arch_load32(&other->narrow[round], LULL_ORDER_SEQ_CST) != 0;
+    case BY_ACCESSES_64:
+        lull_arch_store64(&me->wide[round], 1, LULL_ORDER_SEQ_CST);
+        return lull_arch_load64(&other->wide[round], LULL_ORDER_SEQ_CST) != 0;
+    case BY_UPDATE:
+        (void)lull_arch_add32(&me->narrow[round], 1, LULL_ORDER_SEQ_CST);
+        lull_arch_fence_after_update();
+        return lull_arch_load32(&other->narrow[round], LULL_ORDER_RELAXED) != 0;
+    default:
+        lull_arch_store32(&me->narrow[round], 1, LULL_ORDER_RELAXED);
+        return lull_arch_load32(&other->narrow[round], LULL_ORDER_RELAXED) != 0;
+    }
+}
+
+static void race(void *arg)
+{
+    struct racer *me = arg;
+    const struct racer *other = &racers[me == &racers[0]];
+    use_cpu(me == &racers[0]);
+    for (uint32_t round = 0; round < ROUNDS; round++) {
+        lull_arch_store32(&me->round, round, LULL_ORDER_RELAXED);
+        for (int spin = 0;
+             spin < MEETING_SPINS && lull_arch_load32(&other->round, LULL_ORDER_RELAXED) < round;)
+            spin++;
+        me->saw_other[round] = raise_and_look(me, other, round);
     }
 }
 
 SCENARIO(arch, seq_cst_orders_a_store_before_a_load)
 {
-    struct thread *other = START(raise_and_look, &(int){1});
-    raise_and_look(&(int){0});
-    thread_join(other);
-    for (int i = 1; i < ROUNDS; i++)
-        CHECK(saw_other[0][i] || saw_other[1][i]);
+    unsigned reorderings = 0;
+    for (lull_time end = lull_after(3 * SECOND); reorderings < ENOUGH_REORDERINGS && lull_now() < end;) {
+        memset(racers, 0, sizeof racers);
+        struct thread *first = START(race, &racers[0]);
+        thread_join(START(race, &racers[1]));
+        thread_join(first);
+        for (uint32_t round = 0; round < ROUNDS; round++) {
+            bool both_missed = !racers[0].saw_other[round] && !racers[1].saw_other[round];
+            CHECK(!both_missed || round % ORDERINGS == NO_ORDERING);
+            reorderings += both_missed;
+        }
+    }
+    if (reorderings < ENOUGH_REORDERINGS)
+        scenario_skip("no reordering shows here even without a fence; it takes two CPUs that run at once");
 }
 
 SCENARIO(arch, system_calls_return_negative_errors)
