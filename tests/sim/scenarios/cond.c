@@ -171,6 +171,34 @@ static void signal_once(void *unused)
     lull_cond_signal(cond);
 }
 
+static void pass_through(void *unused)
+{
+    (void)unused;
+    lull_mutex_lock(&mutex);
+    waiting++;
+    lull_mutex_unlock(&mutex);
+}
+
+/* The mutex is handed to the starving thread alone, though the group behind it is woken together. */
+SIM_SCENARIO(cond, a_broadcast_queues_behind_a_starving_thread, 1)
+{
+    make_cond();
+    spawn_waiter(wait_once);
+    spawn_waiter(wait_once);
+    lull_mutex_lock(&mutex);
+    spawn_waiter(pass_through);
+    for (unsigned defeats = 1 + sim_choose(2); defeats > 0; defeats--) {
+        lull_mutex_unlock(&mutex);
+        lull_mutex_lock(&mutex);
+        sim_advance(2 * LULL_MILLISECOND);
+        sim_settle();
+    }
+    lull_cond_broadcast(cond);
+    lull_mutex_unlock(&mutex);
+    sim_join_all();
+    SIM_CHECK(waiting == 3 && woken == 2);
+}
+
 SIM_SCENARIO(cond, two_signals_at_once_wake_two, 2)
 {
     make_cond();

@@ -184,6 +184,20 @@ static void take_and_give(void *unused)
 }
 
 /* Enough wake-ups succeed for waiters to be woken together. */
+SIM_SCENARIO(monitor, a_fork_child_counts_on_no_waiter_that_its_parent_woke, 2)
+{
+    spawn_waiter(take, NULL);
+    give(1);
+    lull_monitor_enter(&monitor);
+    sim_fork();
+    tokens = taken = 0;
+    lull_monitor_leave(&monitor);
+    spawn_waiter(take, NULL);
+    give(1);
+    sim_join_all();
+    SIM_CHECK(taken == 1);
+}
+
 SIM_SCENARIO(monitor, five_threads_share_two_tokens, 0)
 {
     for (int i = 0; i < 5; i++)

@@ -155,6 +155,25 @@ static void produce(void *unused)
         (void)push(item, item == 2 ? sim_deadline() : LULL_FOREVER);
 }
 
+static void push_unless_full(void *unused)
+{
+    (void)unused;
+    (void)lull_queue_push_try(&queue, &(uint32_t){1});
+}
+
+/* Whoever asks if there is room for the sleeper may find that the tail it has read is already taken. */
+SIM_SCENARIO(queue, a_push_that_overtakes_a_sleeper_leaves_it_the_other_slot, 2)
+{
+    make_queue(2);
+    for (int i = 0; i < 2; i++)
+        SIM_CHECK(push(1, 0) == 0);
+    sim_spawn(push_one, (void *)1);
+    sim_settle();
+    sim_spawn(push_unless_full, NULL);
+    size_t moved = 0;
+    SIM_CHECK(lull_queue_pop_many_try(&queue, (uint32_t[2]){0}, 2, &moved) == 0 && moved == 2);
+}
+
 SIM_SCENARIO(queue, three_to_three, 0)
 {
     make_queue(sim_choose(4));

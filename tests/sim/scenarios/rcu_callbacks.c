@@ -112,6 +112,25 @@ SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_that_reclaims, 2)
     lull_rcu_domain_read_unlock(domain);
 }
 
+static void reclaim_inside_another_domain(lull_rcu_head *head)
+{
+    static lull_rcu_domain another;
+    lull_rcu_domain_read_lock(&another);
+    sim_free(head);
+    lull_rcu_domain_read_unlock(&another);
+}
+
+/* The unlock's slot looks idle while it runs the callback, and must go on naming its own domain. */
+SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_whose_callback_reads_elsewhere, 2)
+{
+    set_up(false);
+    lull_rcu_domain_read_lock(domain);
+    lull_rcu_domain_retire(domain, &current->head, reclaim_inside_another_domain);
+    poll_once(NULL);
+    sim_spawn(destroy_and_free, NULL);
+    lull_rcu_domain_read_unlock(domain);
+}
+
 static void work_and_free(void *unused)
 {
     work(unused);

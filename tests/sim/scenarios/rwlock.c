@@ -151,6 +151,13 @@ SIM_SCENARIO(rwlock, a_reader_comes_in_as_the_last_one_leaves, 2)
     SIM_CHECK(lull_rwlock_init(&lock, LULL_RWLOCK_PREFER_READERS) == 0);
     lull_rwlock_read_lock(&lock);
     spawn_waiter(writer, NULL);
+    /* After two defeats the writer is starving, and the unlock means to hand the lock over. */
+    for (unsigned defeats = 2 * sim_choose(2); defeats > 0; defeats--) {
+        lull_rwlock_read_unlock(&lock);
+        lull_rwlock_read_lock(&lock);
+        sim_advance(2 * LULL_MILLISECOND);
+        sim_settle();
+    }
     sim_spawn(try_to_read, NULL);
     lull_rwlock_read_unlock(&lock);
 }

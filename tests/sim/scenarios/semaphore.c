@@ -1,4 +1,5 @@
 #include "../../../prims/locks/semaphore.h"
+#include "../../../kernel_if/futex.h"
 #include "../sim.h"
 
 static lull_semaphore semaphore;
@@ -54,6 +55,43 @@ SIM_SCENARIO(semaphore, a_starving_waiter_is_handed_a_unit, 2)
         sim_settle();
     }
     SIM_CHECK(spare == 1 && lull_semaphore_get(&semaphore) == 0);
+}
+
+static int message;
+static uint32_t is_sent;
+
+static void acquire_and_read(void *unused)
+{
+    acquire(unused);
+    SIM_CHECK(lull_arch_load32(&is_sent, LULL_ORDER_RELAXED) == 0 || message == 1);
+}
+
+/* Releases on the fast path, while the waiter is out of the queue, and leaves it no unit. */
+static void send_and_take_back(void *unused)
+{
+    (void)unused;
+    if (lull_semaphore_acquire_try(&semaphore) != 0)
+        return;
+    message = 1;
+    release((void *)1);
+    lull_arch_store32(&is_sent, lull_semaphore_acquire_try(&semaphore) == 0, LULL_ORDER_RELAXED);
+}
+
+SIM_SCENARIO(semaphore, a_handed_unit_acquires_from_earlier_releases, 1)
+{
+    sim_spawn(acquire_and_read, NULL);
+    sim_settle();
+    release((void *)1);
+    (void)lull_semaphore_acquire_try(&semaphore);
+    sim_settle();
+    sim_advance(2 * LULL_MILLISECOND);
+    release((void *)1);
+    unsigned sender = sim_spawn(send_and_take_back, NULL);
+    /* A sleep, since sim_settle would order memory. */
+    (void)lull_futex_wait(&(uint32_t){0}, 0, lull_deadline_at(lull_after(LULL_SECOND)), LULL_FUTEX_PRIVATE);
+    if (lull_arch_load32(&is_sent, LULL_ORDER_RELAXED) == 0)
+        sim_join(sender);
+    release((void *)1);
 }
 
 static int entries;
