@@ -1,4 +1,4 @@
-"""Usage: server_clients.py SERVER SCRATCH-FILE
+"""Usage: server_clients.py SERVER SCRATCH-FILE SANITIZER
 
 Starts docs/examples/server.c, and tries each thing that it promises.
 """
@@ -40,9 +40,8 @@ class Server:
         assert self.process.wait(PATIENCE_SECONDS) == 0
 
     def switches(self) -> list[list[str]]:
-        """For the loop, RCU's thread and the workers. A sanitizer's own thread comes second, if there is one."""
-        tasks = sorted(Path(f"/proc/{self.process.pid}/task").iterdir(), key=lambda task: int(task.name))
-        return [re.findall(r"State:.*|.*ctxt.*", (task / "status").read_text()) for task in tasks[:1] + tasks[-5:]]
+        tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
+        return [re.findall(r"State:.*|.*ctxt.*", (task / "status").read_text()) for task in tasks]
 
 
 def answer_to(client: socket.socket) -> str:
@@ -87,7 +86,8 @@ def check_shutdown(server: Server) -> None:
     silent = server.send("")
     waiting = [server.send(f"{LONG_MS} slow\n") for _ in range(ROOM + 1)]
     assert server.ask(f"{LONG_MS} one too many\n") == "busy\n"
-    check_rests(server)
+    if sys.argv[3] != "thread":  # beside ThreadSanitizer every sleep is cut into slices
+        check_rests(server)
     server.stop()
     assert answer_to(silent) == "stopping\n"
     answers = [answer_to(client) for client in waiting]
