@@ -88,6 +88,13 @@ test-cpython: ##* run CPython's threading, queue and multiprocessing tests under
 	@$(SUBMAKE) all
 	$(call check,cpython)
 
+.PHONY: test-vm
+test-vm: all-packages ##* run the scenarios on an arm64 kernel under qemu-system; ARGS names some
+	@$(NEED) qemu-system-arm debian-installer-12-netboot-arm64 cpio
+	@$(foreach variant,aarch64 aarch64-lse,$(SUBMAKE) BUILD=$(BUILD)/variants/$(variant) $(VARIANT_$(variant)) \
+		all $(BUILD)/variants/$(variant)/lull-test-plain &&) true
+	@BUILD=$(BUILD)/variants/aarch64 LSE_BUILD=$(BUILD)/variants/aarch64-lse CC=aarch64-linux-gnu-gcc sh tests/vm/boot.sh $(ARGS)
+
 MINUTES ?= 10
 soak: all-packages ##* stress and simulate from new seeds for MINUTES (default 10)
 	@$(SUBMAKE) $(BUILD)/lull-sim $(BUILD)/lull-test-plain
