@@ -15,8 +15,7 @@ enum {
     OTHER_MS = 10,
     MIN_REPEATS = 3,
     MAX_TARGET_REPEATS = 16, /* shared out by the workload's slowness */
-    MAX_REPEATS = 7,
-    GAP_US = 12
+    MAX_REPEATS = 7
 };
 
 int side_index(const struct workload *workload, const char *name)
@@ -131,7 +130,7 @@ static void add_row(struct plan *plan, const struct options *options, unsigned w
         .duration_ns = options->duration_ns > 0
                            ? options->duration_ns
                            : (headline ? TARGET_MS : OTHER_MS) * LULL_MILLISECOND * slowness,
-        .gap_ns = options->gap_ns > 0 ? options->gap_ns : GAP_US * LULL_MICROSECOND,
+        .gap_ns = options->gap_ns,
         .min_repeats = options->repeats > 0 ? options->repeats : MIN_REPEATS,
         .max_repeats = options->repeats > 0 ? options->repeats
                        : headline           ? MAX_TARGET_REPEATS / slowness

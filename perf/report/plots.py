@@ -7,8 +7,17 @@ from typing import Any
 Row = dict[str, Any]
 Series = dict[str, list[tuple[float, float]]]
 
-PEER_COLOURS = {"floor": "#000000", "glibc": "#999999", "glibc-adaptive": "#555555", "nsync": "#b8860b"}
-LULL_COLOURS = ["#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"]
+# A side's name begins with its library's. Sides of one library share its colour, and differ in dashes and points.
+COLOURS = {"lull": "#0072b2", "floor": "#000000", "glibc": "#888888", "nsync": "#e69f00", "abseil": "#009e73", "tbb": "#d55e00", "moodycamel": "#cc79a7"}
+POINTS = (7, 5, 9, 13, 11)
+PERCENTILES = ("p50_ns", "p99_ns", "p999_ns")
+LATENCY_PANELS = (
+    ("round-trip", "Condition variable, round trip", ("glibc", "nsync", "lull-cond", "floor")),
+    ("signal-trip", "Semaphore, round trip", ("glibc", "abseil", "moodycamel", "lull-semaphore")),
+    ("mutex-long", "Wait for a mutex held 1 µs", ("glibc-adaptive", "abseil", "tbb", "lull-mutex")),
+    ("rare-writes", "Writer's wait, 1% writes", ("glibc", "abseil", "tbb", "lull-rwlock")),
+)
+LOAD_SIDES = ("glibc", "abseil", "moodycamel", "lull-semaphore")
 STYLE = "set border 3; set tics nomirror; set grid lc rgb '#dddddd'; set key noenhanced outside right top; set title font ',14'\n"
 
 
@@ -18,12 +27,21 @@ def draw(path: Path, script: str, width: int = 900, height: int = 420) -> Path:
     return path
 
 
-def lines(series: Series) -> str:
-    if not series:
-        return "set label 1 'needs a second CPU' at graph 0.4, 0.5; plot [1:2] [1:2] 0 notitle\n"
-    own = iter(LULL_COLOURS)
-    clauses = [f"'-' with linespoints lw 2 pt 7 lc rgb '{PEER_COLOURS.get(name) or next(own)}' title '{name}'" for name in series]
-    data = "".join("".join(f"{x} {y}\n" for x, y in points) + "e\n" for points in series.values())
+def library_of(side: str) -> str:
+    return side.split("-")[0]
+
+
+def lines(series: Series, labels: list[tuple[float, float, str]] | None = None) -> str:
+    if not any(series.values()):
+        return "set label 1 'needs a second CPU' at graph 0.3, 0.5; plot [1:2] [1:2] 1 notitle; unset label 1\n"
+    clauses, data = [], ""
+    for name, points in series.items():
+        rank = [other for other in series if library_of(other) == library_of(name)].index(name)
+        clauses.append(f"'-' with linespoints lw 2 dt {rank + 1} pt {POINTS[rank % len(POINTS)]} lc rgb '{COLOURS[library_of(name)]}' title '{name}'")
+        data += "".join(f"{x} {y}\n" for x, y in points) + "e\n"
+    if labels:
+        clauses.append(f"'-' with labels left offset 0.7,0.5 font ',9' tc rgb '{COLOURS['lull']}' notitle")
+        data += "".join(f'{x} {y} "{text}"\n' for x, y, text in labels) + "e\n"
     return f"plot {', '.join(clauses)}\n{data}"
 
 
@@ -36,12 +54,14 @@ def by_side(rows: list[Row], x_key: str, y_key: str) -> Series:
 
 
 def latency(folder: Path, rows: list[Row]) -> Path:
-    chosen = [row for row in rows if (row["scenario"], row["threads"], row["cpus"], row["pinned"], row["hog"]) == ("round-trip", 2, 2, True, False)]
-    series: Series = {side["side"]: [(x, side[key] / 1000) for x, key in enumerate(("p50_ns", "p99_ns", "p999_ns"), 1) if side[key] is not None]
-                      for row in chosen for side in row["sides"]}
-    script = ("set title 'Round trip between two CPUs (lower is better)'; set logscale y; set ylabel 'microseconds'\n"
-              "set xrange [0.8:3.2]; set xtics ('p50' 1, 'p99' 2, 'p99.9' 3)\n")
-    return draw(folder / "latency.png", script + lines(series))
+    script = ("set multiplot layout 2,2 title 'Two threads, each on its own CPU (lower is better)' font ',14'; set title font ',12'\n"
+              "set logscale y; set ylabel 'microseconds'; set xrange [0.8:3.2]; set xtics ('p50' 1, 'p99' 2, 'p99.9' 3); set key below maxrows 2\n")
+    for scenario, title, names in LATENCY_PANELS:
+        chosen = [row for row in rows if (row["scenario"], row["threads"], row["cpus"], row["pinned"], row["hog"]) == (scenario, 2, 2, True, False)]
+        series: Series = {side["side"]: [(x, side[key] / 1000) for x, key in enumerate(PERCENTILES, 1) if side[key]]
+                          for row in chosen for side in row["sides"] if side["side"] in names}
+        script += f'set title "{title}"\n' + lines(series)
+    return draw(folder / "latency.png", script + "unset multiplot\n", height=720)
 
 
 def throughput(folder: Path, rows: list[Row]) -> Path:
@@ -60,10 +80,17 @@ def idle_cost(folder: Path, rows: list[Row]) -> Path:
     return draw(folder / "idle.png", script + lines(series))
 
 
-def targets(folder: Path, labelled: list[tuple[str, float]]) -> Path:
-    """Each bar is a ratio over its limit."""
-    data = "".join(f'{-i} {value} {0x0072B2 if value <= 1 else 0xD55E00} "{label}"\n' for i, (label, value) in enumerate(labelled))
-    script = (f"set title 'Ratio over its limit; 1 or less is met'; unset key; set xrange [0:*<3]; set yrange [{-len(labelled)}:1]\n"
-              "set ytics font ',9' scale 0; set style fill solid noborder; set arrow from 1, graph 0 to 1, graph 1 nohead lw 2 front\n"
-              f"plot '-' using 2:1:(0):2:($1-0.35):($1+0.35):3:ytic(4) with boxxyerror lc rgb variable\n{data}e\n")
-    return draw(folder / "targets.png", script, height=100 + 18 * len(labelled))
+def load(folder: Path, rows: list[Row]) -> Path:
+    """Each row is one gap between requests, and gives each side a point."""
+    script = ("set multiplot layout 1,2 title 'Waking a server, as the gap between requests varies (lower left is better)' font ',14'\n"
+              "set title font ',12'; set logscale xy; set xrange [*:400]; set xlabel 'CPU time, in percent of one CPU'; set ylabel 'microseconds'\n"
+              "set key below maxrows 2\n")
+    for percentile in ("p50", "p99"):
+        series: Series = {}
+        labels = []
+        for row, side in ((row, side) for row in rows for side in row["sides"] if side[f"{percentile}_ns"]):
+            point = (100 * side["cpu_ns"] / side["time_ns"], side[f"{percentile}_ns"] / 1000)
+            series.setdefault(side["side"], []).append(point)
+            labels += [(*point, f"{row['gap_us']} µs")] if library_of(side["side"]) == "lull" else []
+        script += f"set title '{percentile} latency'\n" + lines(series, labels)
+    return draw(folder / "load.png", script + "unset multiplot\n", height=500)

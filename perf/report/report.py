@@ -16,6 +16,7 @@ import plots
 from plots import Row
 
 GAPS_US = (1, 3, 10, 15, 20, 30, 50, 100, 300, 1000)
+LOAD_GAPS_US = (10, 30, 100, 300, 1000)
 LOCK_SCENARIOS = ("mutex-short", "mutex-long", "rare-writes")
 Table = list[list[str]]
 
@@ -120,18 +121,20 @@ def as_html(intro: str, pictures: list[Path], parts: list[tuple[str, str, Table]
     return text
 
 
+def sweep_gaps(program: str, gaps_us: tuple[int, ...], *flags: str) -> list[Row]:
+    return [row | {"gap_us": gap} for gap in gaps_us for row in measure(program, "--threads", "2", "--gap", str(gap), *flags)["rows"]]
+
+
 def main(program: str, folder: Path, flags: list[str]) -> None:
     standard = measure(program, *flags)
     rows, machine = standard["rows"], standard["machine"]
     counts = ",".join(str(2**power) for power in range(1, 13) if 2**power <= 32 * int(machine["cpus"]))
     sweep = measure(program, "--scenario", "queue,mutex", "--threads", counts, "--repeats", "3")["rows"]
-    gaps = [row | {"gap_us": gap} for gap in GAPS_US for row in measure(program, "--scenario", "service", "--threads", "2", "--gap", str(gap), "--repeats", "11")["rows"]]
-    labelled = [(f"{row['scenario']}, {placement(row)}: {ratio['side']} {ratio['metric']} / {ratio['reference']}", ratio["ratio"] / ratio["limit"])
-                for row, ratio in ratios(rows, "target") if ratio["ratio"] is not None]
+    gaps = sweep_gaps(program, GAPS_US, "--scenario", "service", "--repeats", "11")
+    loads = sweep_gaps(program, LOAD_GAPS_US, "--scenario", "steady", "--side", ",".join(plots.LOAD_SIDES), "--duration", "100", "--repeats", "5")
 
     folder.mkdir(parents=True, exist_ok=True)
-    pictures = [plots.latency(folder, rows), plots.throughput(folder, sweep), plots.idle_cost(folder, gaps)]
-    pictures += [plots.targets(folder, labelled)] if labelled else []
+    pictures = [plots.latency(folder, rows), plots.load(folder, loads), plots.idle_cost(folder, gaps), plots.throughput(folder, sweep)]
     intro = (f"Measured on {date.today()}. " + "; ".join(f"{name} {value}" for name, value in machine.items())
              + ". Figures are medians of interleaved repeats. A ratio is lull's figure over the reference's, so lower is better.")
     (folder / "report.html").write_text(as_html(intro, pictures, [*sections(rows), ("Every row", "", figure_table(rows))]))

@@ -2,12 +2,18 @@
  * steady workload leaves that work out of its CPU time. */
 #include "channel.h"
 
-enum { PHASE_REQUESTS = 64, SHORT_STEPS = 500, MEDIUM_STEPS = 15000, LONG_STEPS = 150000 };
+enum {
+    DEFAULT_GAP_NS = 12000,
+    PHASE_REQUESTS = 64,
+    SHORT_STEPS = 500,
+    MEDIUM_STEPS = 15000,
+    LONG_STEPS = 150000
+};
 
 static void serve_steadily(struct worker *worker)
 {
     int64_t before = clock_ns(CLOCK_THREAD_CPUTIME_ID);
-    (void)compute(0, steps_in(sample_gap_ns));
+    (void)compute(0, steps_in(sample_gap_ns > 0 ? sample_gap_ns : DEFAULT_GAP_NS));
     worker->excluded_cpu_ns += clock_ns(CLOCK_THREAD_CPUTIME_ID) - before;
 }
 

@@ -71,7 +71,8 @@ static void await_time(struct worker *worker, lull_time due)
 static lull_time due_time(const struct pair *pair, uint64_t request)
 {
     const struct schedule *schedule = sample_workload->parameters;
-    return pair->start + (int64_t)(request / schedule->burst) * schedule->period_ns;
+    int64_t period_ns = sample_gap_ns > 0 ? sample_gap_ns : schedule->period_ns;
+    return pair->start + (int64_t)(request / schedule->burst) * period_ns;
 }
 
 static void send_on_schedule(struct worker *worker, struct pair *pair)
@@ -146,7 +147,7 @@ const struct workload signal_trip_workload = {
 
 const struct workload steady_workload = {
     .name = "steady",
-    .operation = "a request of an open loop that sends one every 10 us",
+    .operation = "a request of an open loop that sends one every 10 us, or every --gap",
     .parameters = &(struct schedule){10000, 1, false},
     .group = 2,
     .judged_by = METRIC_P50,

@@ -122,7 +122,7 @@ extern const struct workload *const workloads[];
 /* What this process is measuring. */
 extern const struct workload *sample_workload;
 extern const struct side *sample_side;
-extern int64_t sample_gap_ns;      /* from --gap */
+extern int64_t sample_gap_ns;      /* from --gap, or 0 */
 extern double sample_steps_per_ns; /* of compute; measured once, so that every side does the same work */
 
 enum phase { PHASE_WARMING, PHASE_MEASURING, PHASE_STOPPING };
