@@ -106,6 +106,15 @@ static int take_node(uint64_t key)
     return lull_rcu_table_remove(&table, &nodes[shuffled(key)]);
 }
 
+/* What the machine's own interruptions make of a call that always does the same. */
+static int pass_time(uint64_t key)
+{
+    (void)key;
+    for (lull_time end = lull_after(LULL_MICROSECOND); lull_now() < end;)
+        continue;
+    return 0;
+}
+
 static const struct container {
     const char *name;
     int (*calls[2])(uint64_t key);
@@ -115,6 +124,7 @@ static const struct container {
     {"libevent's timers", {add_event, take_event}},
     {"Expire map", {add_key, take_key}},
     {"RCU table", {add_node, take_node}},
+    {"None: a 1 µs loop", {pass_time, pass_time}},
 };
 
 /* The first index is 0 for filling and 1 for draining. */

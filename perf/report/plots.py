@@ -40,7 +40,7 @@ def lines(series: Series, labels: list[tuple[float, float, str]] | None = None) 
         clauses.append(f"'-' with linespoints lw 2 dt {rank + 1} pt {POINTS[rank % len(POINTS)]} lc rgb '{COLOURS[library_of(name)]}' title '{name}'")
         data += "".join(f"{x} {y}\n" for x, y in points) + "e\n"
     if labels:
-        clauses.append(f"'-' with labels left offset 0.7,0.5 font ',9' tc rgb '{COLOURS['lull']}' notitle")
+        clauses.append(f"'-' with labels left offset 0.7,0.8 font ',9' tc rgb '{COLOURS['lull']}' notitle")
         data += "".join(f'{x} {y} "{text}"\n' for x, y, text in labels) + "e\n"
     return f"plot {', '.join(clauses)}\n{data}"
 
@@ -73,17 +73,10 @@ def throughput(folder: Path, rows: list[Row]) -> Path:
     return draw(folder / "throughput.png", script + "unset multiplot\n", height=480)
 
 
-def idle_cost(folder: Path, rows: list[Row]) -> Path:
-    series = {name: [(x, y / 1000) for x, y in points] for name, points in by_side(rows, "gap_us", "cpu_ns").items()}
-    script = ("set title 'CPU time spent waiting and waking (lower is better)'; set logscale x; set yrange [0:]\n"
-              "set xlabel 'idle gap, microseconds'; set ylabel 'microseconds of CPU per request, both threads'\n")
-    return draw(folder / "idle.png", script + lines(series))
-
-
 def load(folder: Path, rows: list[Row]) -> Path:
     """Each row is one gap between requests, and gives each side a point."""
     script = ("set multiplot layout 1,2 title 'Waking a server, as the gap between requests varies (lower left is better)' font ',14'\n"
-              "set title font ',12'; set logscale xy; set xrange [*:400]; set xlabel 'CPU time, in percent of one CPU'; set ylabel 'microseconds'\n"
+              "set title font ',12'; set logscale xy; set xrange [*:700]; set xlabel 'CPU time, in percent of one CPU' offset 0,0.7; set ylabel 'microseconds'\n"
               "set key below maxrows 2\n")
     for percentile in ("p50", "p99"):
         series: Series = {}
@@ -91,6 +84,6 @@ def load(folder: Path, rows: list[Row]) -> Path:
         for row, side in ((row, side) for row in rows for side in row["sides"] if side[f"{percentile}_ns"]):
             point = (100 * side["cpu_ns"] / side["time_ns"], side[f"{percentile}_ns"] / 1000)
             series.setdefault(side["side"], []).append(point)
-            labels += [(*point, f"{row['gap_us']} µs")] if library_of(side["side"]) == "lull" else []
+            labels += [(*point, f"every {row['gap_us']} µs")] if library_of(side["side"]) == "lull" and row in (rows[0], rows[-1]) else []
         script += f"set title '{percentile} latency'\n" + lines(series, labels)
     return draw(folder / "load.png", script + "unset multiplot\n", height=500)

@@ -15,7 +15,6 @@ from typing import Any
 import plots
 from plots import Row
 
-GAPS_US = (1, 3, 10, 15, 20, 30, 50, 100, 300, 1000)
 LOAD_GAPS_US = (10, 30, 100, 300, 1000)
 LOCK_SCENARIOS = ("mutex-short", "mutex-long", "rare-writes")
 Table = list[list[str]]
@@ -121,8 +120,9 @@ def as_html(intro: str, pictures: list[Path], parts: list[tuple[str, str, Table]
     return text
 
 
-def sweep_gaps(program: str, gaps_us: tuple[int, ...], *flags: str) -> list[Row]:
-    return [row | {"gap_us": gap} for gap in gaps_us for row in measure(program, "--threads", "2", "--gap", str(gap), *flags)["rows"]]
+def sweep_load(program: str) -> list[Row]:
+    flags = ("--scenario", "steady", "--side", ",".join(plots.LOAD_SIDES), "--threads", "2", "--duration", "100", "--repeats", "5")
+    return [row | {"gap_us": gap} for gap in LOAD_GAPS_US for row in measure(program, "--gap", str(gap), *flags)["rows"]]
 
 
 def main(program: str, folder: Path, flags: list[str]) -> None:
@@ -130,11 +130,10 @@ def main(program: str, folder: Path, flags: list[str]) -> None:
     rows, machine = standard["rows"], standard["machine"]
     counts = ",".join(str(2**power) for power in range(1, 13) if 2**power <= 32 * int(machine["cpus"]))
     sweep = measure(program, "--scenario", "queue,mutex", "--threads", counts, "--repeats", "3")["rows"]
-    gaps = sweep_gaps(program, GAPS_US, "--scenario", "service", "--repeats", "11")
-    loads = sweep_gaps(program, LOAD_GAPS_US, "--scenario", "steady", "--side", ",".join(plots.LOAD_SIDES), "--duration", "100", "--repeats", "5")
+    loads = sweep_load(program)
 
     folder.mkdir(parents=True, exist_ok=True)
-    pictures = [plots.latency(folder, rows), plots.load(folder, loads), plots.idle_cost(folder, gaps), plots.throughput(folder, sweep)]
+    pictures = [plots.latency(folder, rows), plots.load(folder, loads), plots.throughput(folder, sweep)]
     intro = (f"Measured on {date.today()}. " + "; ".join(f"{name} {value}" for name, value in machine.items())
              + ". Figures are medians of interleaved repeats. A ratio is lull's figure over the reference's, so lower is better.")
     (folder / "report.html").write_text(as_html(intro, pictures, [*sections(rows), ("Every row", "", figure_table(rows))]))

@@ -149,5 +149,5 @@ const struct workload process_trip_workload = {
                 {2, 1, "lull-ipc-channel", METRIC_TIME, "glibc", 1.1},
                 {2, 1, "lull-ipc-flag", METRIC_TIME, "glibc", 1.1},
                 {2, 1, "lull-ipc-semaphore", METRIC_TIME, "glibc", 1.1}},
-    .headlines = {{2, 2, "lull-ipc-channel", "Channel between processes, round trip"}},
+    .headlines = {{2, 2, "lull-ipc-channel", "Channel trip between processes"}},
 };
