@@ -48,7 +48,7 @@ OPERATIONS = [
 def on_x86(op: Operation) -> list[str]:
     size = "l" if op.bits == 32 else "q"
     is_full = op.order == "SEQ_CST"
-    return {
+    by_kind: dict[str, list[str]] = {
         "load": [f"mov{size} M,R"],
         "store": [f"xchg{size} R,M" if is_full else f"mov{size} R,M"],
         "swap": [f"xchg{size} R,M"],
@@ -58,7 +58,8 @@ def on_x86(op: Operation) -> list[str]:
         "compiler_fence": [],
         "fence_after_update": [],
         "pause": ["pause"],
-    }[op.kind]
+    }
+    return by_kind[op.kind]
 
 
 def on_aarch64(op: Operation, has_lse: bool) -> list[str]:
@@ -67,7 +68,7 @@ def on_aarch64(op: Operation, has_lse: bool) -> list[str]:
     release = "l" if op.order in ("RELEASE", "ACQ_REL", "SEQ_CST") else ""
     first, last = f"ld{acquire}xr {r},M", f"st{release}xr w,{r},M"
     swap = [f"swp{acquire}{release} {r},{r},M"] if has_lse else [first, last, "cbnz w,-2"]
-    return {
+    by_kind: dict[str, list[str]] = {
         "load": [f"ld{acquire}r {r},M"],
         "store": swap if op.order == "SEQ_CST" else [f"st{release}r {r},M"],
         "swap": swap,
@@ -77,7 +78,8 @@ def on_aarch64(op: Operation, has_lse: bool) -> list[str]:
         "compiler_fence": [],
         "fence_after_update": ["dmb ish"],
         "pause": ["isb"],
-    }[op.kind]
+    }
+    return by_kind[op.kind]
 
 
 def read_x86(_address: int, text: str) -> str | None:

@@ -167,7 +167,7 @@ static void start_afresh(void *arg)
     signal_then_wait(gate);
 }
 
-SCENARIO(waking, a_fork_child_may_initialise_again)
+static void fork_under_a_waiter(void (*child)(void *gate))
 {
     if (!scenario_needs_real_fork())
         return;
@@ -175,9 +175,14 @@ SCENARIO(waking, a_fork_child_may_initialise_again)
     struct thread *waiter = START(gate_take_token, gate);
     gate_lock_when_waiting(gate, 1);
     gate_unlock(gate);
-    child_join(child_start(start_afresh, gate));
+    child_join(child_start(child, gate));
     gate_give_token(gate);
     thread_join(waiter);
+}
+
+SCENARIO(waking, a_fork_child_may_initialise_again)
+{
+    fork_under_a_waiter(start_afresh);
 }
 
 static void use_as_inherited(void *arg)
@@ -190,15 +195,7 @@ static void use_as_inherited(void *arg)
 /* glibc's signal goes to the parent's waiter. */
 SCENARIO(beyond_posix, a_fork_child_inherits_no_waiter)
 {
-    if (!scenario_needs_real_fork())
-        return;
-    struct gate *gate = gate_make(MUTEX_NORMAL, CLOCK_REALTIME, PTHREAD_PROCESS_PRIVATE);
-    struct thread *waiter = START(gate_take_token, gate);
-    gate_lock_when_waiting(gate, 1);
-    gate_unlock(gate);
-    child_join(child_start(use_as_inherited, gate));
-    gate_give_token(gate);
-    thread_join(waiter);
+    fork_under_a_waiter(use_as_inherited);
 }
 
 static struct gate *abandoned;
