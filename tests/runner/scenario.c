@@ -89,9 +89,12 @@ bool scenario_needs_unobserved_locks(void)
     return skip_reason == NULL;
 }
 
+static atomic_bool is_watching;
+
 static void *watch(void *unused)
 {
     (void)unused;
+    is_watching = true;
     int64_t limit =
         (int64_t)number_from("LULL_TEST_HANG_SECONDS", HANG_SECONDS) * SECOND + 2 * scenario_stress_ns();
     while (clock_ns(CLOCK_MONOTONIC) - case_started < limit)
@@ -111,6 +114,8 @@ static void start_watchdog(void)
     pthread_t watchdog;
     CHECK_EQ(pthread_create(&watchdog, NULL, watch, NULL), 0);
     CHECK_EQ(pthread_detach(watchdog), 0);
+    while (!is_watching) /* for the reason in thread_start */
+        sleep_ns(50 * MICROSECOND);
 }
 
 /* qemu-user 7 numbers a thread one above the highest, and crashes if a fork child's gets the number of one

@@ -62,6 +62,11 @@ struct thread *thread_start(const char *name, void (*body)(void *arg), void *arg
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
     CHECK_EQ(pthread_create(&thread->handle, &attributes, enter, thread), 0);
     pthread_attr_destroy(&attributes);
+#ifdef __SANITIZE_ADDRESS__
+    /* A starting thread takes the sanitizer's locks, which stay taken in a child that is forked just then. */
+    while (thread->id == 0)
+        sleep_ns(50 * MICROSECOND);
+#endif
     return thread;
 }
 
