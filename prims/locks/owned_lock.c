@@ -115,11 +115,13 @@ static uint64_t bring_up_to_date(uint64_t *word, lull_futex_scope scope)
     return seen;
 }
 
-/* For the owner. Returns the word as it was. */
+/* For the owner. Returns the word as it was. It also clears OWNER_DIED, with which the kernel refuses an
+ * unlock that races the arrival of a first sleeper. */
 static uint64_t change_stamp(uint64_t *word, uint64_t stamp, lull_order order)
 {
     for (uint64_t old = lull_arch_load64(word, LULL_ORDER_RELAXED), seen;; old = seen) {
-        if ((seen = lull_arch_cas64(word, old, with_stamp(old, stamp), order)) == old)
+        uint64_t next = with_stamp(old & ~(uint64_t)LULL_FUTEX_OWNER_DIED, stamp);
+        if ((seen = lull_arch_cas64(word, old, next, order)) == old)
             return old;
     }
 }

@@ -1,4 +1,5 @@
 /* The objects for shared memory, with real processes. ipc_layouts.c has what is in the memory. */
+#include "../../kernel_if/futex.h"
 #include "all.h"
 
 #include <signal.h>
@@ -140,6 +141,7 @@ static void hold_for_good(void *unused)
 static void check_recovers(int result)
 {
     CHECK_EQ(result, EOWNERDEAD);
+    CHECK_EQ(region->mutex.impl_state & LULL_FUTEX_OWNER_DIED, 0); /* or the kernel may refuse the unlock */
     CHECK_EQ(lull_ipc_mutex_lock(&region->mutex), EDEADLK);
     CHECK_EQ(lull_ipc_mutex_unlock(&region->mutex), 0);
     CHECK_EQ(lull_ipc_mutex_lock_try(&region->mutex), 0);

@@ -64,6 +64,9 @@ long owners_unlock(uint32_t *word, long op, const void *caller)
 {
     if ((atomics_latest32(word, caller) & FUTEX_TID_MASK) != self + 1)
         return -EPERM;
+    /* Linux does so only if a first sleeper arrives during the call, which here is one step. */
+    if ((*word & (FUTEX_OWNER_DIED | FUTEX_WAITERS)) == FUTEX_OWNER_DIED)
+        return -EINVAL;
     unsigned next = kernel_wake_one(word, op, caller);
     atomics_replace32(word, next != MAX_THREADS ? (next + 1) | FUTEX_WAITERS : 0, caller);
     return 0;
