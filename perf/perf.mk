@@ -78,7 +78,7 @@ perf-growth: ##* measure the containers' time, memory and longest call up to 10 
 REPORT_PACKAGES := python3 gnuplot-nox fonts-dejavu-core
 export PYTHONDONTWRITEBYTECODE := 1
 .PHONY: perf-report perf-docs
-perf-report: perf-build ##* measure, and write BUILD/report/report.html with plots, in about two minutes
+perf-report: perf-build ##* measure, and write BUILD/report/report.html with plots, in about three minutes
 	@$(NEED) $(REPORT_PACKAGES)
 	@python3 perf/report/report.py $(BUILD)/lull-perf $(BUILD)/report $(ARGS)
 

@@ -59,6 +59,10 @@ VARIANT_musl := CC=musl-gcc TEST_LDFLAGS=-static
 VARIANT_aarch64 := $(CROSS) CFLAGS='-O2 -Werror' EMULATOR='qemu-aarch64 -cpu cortex-a53'
 VARIANT_aarch64-lse := $(CROSS) CFLAGS='-O2 -Werror -march=armv8.1-a' EMULATOR='qemu-aarch64 -cpu neoverse-n1'
 
+# $(call build_runners,variants,further targets)
+build_runners = @$(foreach variant,$(1),$(SUBMAKE) BUILD=$(BUILD)/variants/$(variant) $(VARIANT_$(variant)) \
+	$(2) $(BUILD)/variants/$(variant)/lull-test-plain &&) true
+
 CHECKS_musl := conformance
 CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance drop-in drop-in-all bare api
 CHECKS_aarch64-lse := symbols no-syscalls instructions bare
@@ -91,15 +95,13 @@ test-cpython: ##* run CPython's threading, queue and multiprocessing tests under
 .PHONY: test-vm
 test-vm: all-packages ##* run the scenarios on an arm64 kernel under qemu-system; ARGS names some
 	@$(NEED) qemu-system-arm debian-installer-12-netboot-arm64 cpio
-	@$(foreach variant,aarch64 aarch64-lse,$(SUBMAKE) BUILD=$(BUILD)/variants/$(variant) $(VARIANT_$(variant)) \
-		all $(BUILD)/variants/$(variant)/lull-test-plain &&) true
+	$(call build_runners,aarch64 aarch64-lse,all)
 	@BUILD=$(BUILD)/variants/aarch64 LSE_BUILD=$(BUILD)/variants/aarch64-lse CC=aarch64-linux-gnu-gcc sh tests/vm/boot.sh $(ARGS)
 
 MINUTES ?= 10
 soak: all-packages ##* stress and simulate from new seeds for MINUTES (default 10)
 	@$(SUBMAKE) $(BUILD)/lull-sim $(BUILD)/lull-test-plain
-	@$(foreach variant,asan tsan,$(SUBMAKE) BUILD=$(BUILD)/variants/$(variant) $(VARIANT_$(variant)) \
-		$(BUILD)/variants/$(variant)/lull-test-plain &&) true
+	$(call build_runners,asan tsan)
 	@sh tests/tools/soak.sh '$(BUILD)' '$(MINUTES)' $(JOBS)
 
 include tests/sim/sim.mk

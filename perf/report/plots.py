@@ -1,6 +1,8 @@
 """Draws the report's plots with gnuplot, from rows of lull-perf's JSON."""
 
+import math
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -45,11 +47,11 @@ def lines(series: Series, labels: list[tuple[float, float, str]] | None = None) 
     return f"plot {', '.join(clauses)}\n{data}"
 
 
-def by_side(rows: list[Row], x_key: str, y_key: str) -> Series:
+def by_side(rows: list[Row], point_of: Callable[[Row, Row], tuple[float, float]]) -> Series:
     series: Series = {}
     for row in rows:
         for side in row["sides"]:
-            series.setdefault(side["side"], []).append((row[x_key], side[y_key]))
+            series.setdefault(side["side"], []).append(point_of(row, side))
     return series
 
 
@@ -67,9 +69,9 @@ def latency(folder: Path, rows: list[Row]) -> Path:
 def throughput(folder: Path, rows: list[Row]) -> Path:
     script = "set multiplot layout 1,2; set logscale x 2; set logscale y; set xlabel 'threads'; set key below\n"
     for scenario, unit in (("queue", "items"), ("mutex", "locks")):
-        series = by_side([row for row in rows if row["scenario"] == scenario], "threads", "time_ns")
+        series = by_side([row for row in rows if row["scenario"] == scenario], lambda row, side: (row["threads"], 1000 / side["time_ns"]))
         script += f"set title '{scenario.capitalize()} (higher is better)'; set ylabel 'million {unit} per second'\n"
-        script += lines({name: [(x, 1000 / y) for x, y in points] for name, points in series.items()})
+        script += lines(series)
     return draw(folder / "throughput.png", script + "unset multiplot\n", height=480)
 
 
@@ -79,11 +81,8 @@ def load(folder: Path, rows: list[Row]) -> Path:
               "set title font ',12'; set logscale xy; set xrange [*:700]; set xlabel 'CPU time, in percent of one CPU' offset 0,0.7; set ylabel 'microseconds'\n"
               "set key below maxrows 2\n")
     for percentile in ("p50", "p99"):
-        series: Series = {}
-        labels = []
-        for row, side in ((row, side) for row in rows for side in row["sides"] if side[f"{percentile}_ns"]):
-            point = (100 * side["cpu_ns"] / side["time_ns"], side[f"{percentile}_ns"] / 1000)
-            series.setdefault(side["side"], []).append(point)
-            labels += [(*point, f"every {row['gap_us']} µs")] if library_of(side["side"]) == "lull" and row in (rows[0], rows[-1]) else []
+        series = by_side(rows, lambda _, side: (100 * side["cpu_ns"] / side["time_ns"], (side[f"{percentile}_ns"] or math.nan) / 1000))
+        own = series.get("lull-semaphore")
+        labels = [(*own[end], f"every {rows[end]['gap_us']} µs") for end in (0, -1)] if own else []
         script += f"set title '{percentile} latency'\n" + lines(series, labels)
     return draw(folder / "load.png", script + "unset multiplot\n", height=500)

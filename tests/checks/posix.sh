@@ -36,13 +36,3 @@ total() {
 exports() {
     $($CC -print-prog-name=nm) -D --defined-only "$1" | awk '$2 != "A" { print $3 }' | sort
 }
-
-# build_scenarios NAME SOURCE... compiles them, with the plain runner, into $scratch/NAME.objects.
-build_scenarios() {
-    objects=$scratch/$1.objects
-    shift
-    mkdir "$objects"
-    for source in "$@" tests/runner/plain.c tests/runner/scenario.c tests/runner/threads.c tests/runner/process.c; do
-        $CC -std=c11 -D_GNU_SOURCE -O1 -g -pthread -c "$source" -o "$objects/$(basename "$source").o"
-    done
-}

@@ -20,11 +20,8 @@ static void prepare(unsigned threads)
     CHECK_EQ(lull_barrier_init(&objects.barrier, threads), 0);
     for (size_t i = 0; i < ROUNDS; i++)
         CHECK_EQ(lull_latch_init(&objects.rounds[i].latch, threads), 0);
-    for (size_t i = 0; i < COUNT_OF(objects.current); i++) {
-        objects.current[i] = malloc(sizeof(struct version));
-        CHECK(objects.current[i] != NULL);
-        objects.current[i]->is_live = 1;
-    }
+    for (size_t i = 0; i < COUNT_OF(objects.current); i++)
+        objects.current[i] = make_version();
 }
 
 static void run(struct stresser *self)

@@ -197,16 +197,8 @@ static void meet(struct stresser *self)
 static void reclaim(lull_rcu_head *head)
 {
     struct version *version = lull_rcu_container_of(head, struct version, head);
-    lull_arch_store64(&version->is_live, 0, LULL_ORDER_RELAXED);
+    version->is_live = 0;
     free(version);
-}
-
-static struct version *replace(struct version **current)
-{
-    struct version *version = malloc(sizeof *version);
-    CHECK(version != NULL);
-    version->is_live = 1;
-    return lull_rcu_exchange(*current, version);
 }
 
 static void use_rcu(struct stresser *self)
@@ -222,9 +214,10 @@ static void use_rcu(struct stresser *self)
         lull_rcu_read_unlock();
         if (random_below(&self->random, 16) != 0)
             continue;
-        lull_rcu_domain_retire(&objects.own_domain, &replace(&objects.current[1])->head, reclaim);
+        struct version *retired = lull_rcu_exchange(objects.current[1], make_version());
+        lull_rcu_domain_retire(&objects.own_domain, &retired->head, reclaim);
         (void)lull_rcu_domain_poll(&objects.own_domain);
-        struct version *old = replace(&objects.current[0]);
+        struct version *old = lull_rcu_exchange(objects.current[0], make_version());
         lull_rcu_synchronize();
         reclaim(&old->head);
     }

@@ -5,12 +5,22 @@
 
 #include "../runner/stress.h"
 
+#include <stdlib.h>
+
 enum { PAIRS = STRESS_MAX_THREADS / 2, ROUNDS = 100 };
 
 struct version {
     lull_rcu_head head;
-    uint64_t is_live;
+    volatile uint64_t is_live;
 };
+
+static inline struct version *make_version(void)
+{
+    struct version *version = malloc(sizeof *version);
+    CHECK(version != NULL);
+    version->is_live = 1;
+    return version;
+}
 
 struct pair {
     lull_flag2 flag;

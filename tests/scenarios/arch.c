@@ -87,7 +87,7 @@ SCENARIO(arch, updates_are_atomic)
 /* Store buffering: two threads each raise a flag and then look at the other's. Both can miss it, unless the
  * store is ordered before the load. Rounds with no ordering show that this test would see that. */
 enum ordering { NO_ORDERING, BY_FENCE, BY_ACCESSES_32, BY_ACCESSES_64, BY_UPDATE, ORDERINGS };
-enum { ROUNDS = 20000, ENOUGH_REORDERINGS = 200, MEETING_SPINS = 2000 };
+enum { ROUNDS = 20000, MIN_RACES = 13, ENOUGH_REORDERINGS = 200, MEETING_SPINS = 2000 };
 
 static struct racer {
     _Alignas(128) uint32_t round;
@@ -136,7 +136,9 @@ static void race(void *arg)
 SCENARIO(arch, seq_cst_orders_a_store_before_a_load)
 {
     unsigned reorderings = 0;
-    for (lull_time end = lull_after(3 * SECOND); reorderings < ENOUGH_REORDERINGS && lull_now() < end;) {
+    lull_time end = lull_after(3 * SECOND);
+    for (int races = 0; races < MIN_RACES || (reorderings < ENOUGH_REORDERINGS && lull_now() < end);
+         races++) {
         memset(racers, 0, sizeof racers);
         struct thread *first = START(race, &racers[0]);
         thread_join(START(race, &racers[1]));

@@ -2,6 +2,12 @@
 #include "../../prims/locks/owned_lock.h"
 #include "all.h"
 
+#ifdef LULL_IMPL_OBSERVED /* as under ThreadSanitizer; see debug/marks.h */
+#define UNLOCKED LULL_OWNED_MARKED
+#else
+#define UNLOCKED 0
+#endif
+
 static lull_pi_mutex mutex;
 static lull_pi_cond cond;
 static uint64_t guarded;
@@ -38,7 +44,7 @@ SCENARIO(pi_mutex, tries_times_out_and_ignores_signals)
     CHECK_EQ(guarded, 0);
     lull_pi_mutex_unlock(&mutex);
     thread_join(sleeper);
-    CHECK(guarded == 1 && (mutex.impl_state & ~LULL_OWNED_MARKED) == 0);
+    CHECK(guarded == 1 && mutex.impl_state == UNLOCKED);
 }
 
 static void lock_only(void *unused)

@@ -13,9 +13,10 @@ install tests/vm/init.sh "$files"
 cp "$BUILD/lull-test-plain" "$files/scenarios"
 cp "${LSE_BUILD:?}/lull-test-plain" "$files/lse-scenarios"
 cp "$BUILD"/liblull-pthread*.so "$($CC -print-file-name=libgcc_s.so.1)" "$files"
-compile="$CC -std=c11 -D_GNU_SOURCE -O1 -pthread tests/runner/plain.c tests/runner/scenario.c tests/runner/threads.c tests/runner/process.c"
-$compile tests/posix/*.c -o "$files/conds"
-$compile tests/posix/all/*.c tests/posix/gate.c -ldl -o "$files/others"
+build_scenarios conds tests/posix/*.c
+$CC -pthread "$objects"/*.o -o "$files/conds"
+build_scenarios others tests/posix/all/*.c tests/posix/gate.c
+$CC -pthread "$objects"/*.o -ldl -o "$files/others"
 
 # The kernel unpacks one archive after another.
 (cd "$scratch/root" && find lull | cpio --quiet -o -H newc | gzip -1) | cat "$installer/initrd.gz" - >"$scratch/disk"

@@ -165,12 +165,6 @@ SIM_SCENARIO(cond, a_signalled_waiter_queues_behind_the_mutexs_sleepers, 1)
     sim_join_all();
 }
 
-static void signal_once(void *unused)
-{
-    (void)unused;
-    lull_cond_signal(cond);
-}
-
 static void pass_through(void *unused)
 {
     (void)unused;
@@ -197,6 +191,12 @@ SIM_SCENARIO(cond, a_broadcast_queues_behind_a_starving_thread, 1)
     lull_mutex_unlock(&mutex);
     sim_join_all();
     SIM_CHECK(waiting == 3 && woken == 2);
+}
+
+static void signal_once(void *unused)
+{
+    (void)unused;
+    lull_cond_signal(cond);
 }
 
 SIM_SCENARIO(cond, two_signals_at_once_wake_two, 2)

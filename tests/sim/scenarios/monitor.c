@@ -172,18 +172,6 @@ SIM_SCENARIO(monitor, a_deadline_is_recomputed_after_each_change, 3)
     alarm_time = sim_deadline();
 }
 
-static void take_and_give(void *unused)
-{
-    for (int i = 0; i < 8; i++) {
-        take(unused);
-        sim_yield();
-        give(1);
-    }
-    take_or_give_up(unused);
-    give(1);
-}
-
-/* Enough wake-ups succeed for waiters to be woken together. */
 SIM_SCENARIO(monitor, a_fork_child_counts_on_no_waiter_that_its_parent_woke, 2)
 {
     spawn_waiter(take, NULL);
@@ -198,6 +186,18 @@ SIM_SCENARIO(monitor, a_fork_child_counts_on_no_waiter_that_its_parent_woke, 2)
     SIM_CHECK(taken == 1);
 }
 
+static void take_and_give(void *unused)
+{
+    for (int i = 0; i < 8; i++) {
+        take(unused);
+        sim_yield();
+        give(1);
+    }
+    take_or_give_up(unused);
+    give(1);
+}
+
+/* Enough wake-ups succeed for waiters to be woken together. */
 SIM_SCENARIO(monitor, five_threads_share_two_tokens, 0)
 {
     for (int i = 0; i < 5; i++)

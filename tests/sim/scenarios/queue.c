@@ -136,25 +136,6 @@ SIM_SCENARIO(queue, a_pop_after_the_close_waits_for_a_push_that_is_under_way, 2)
     SIM_CHECK(balance == 0);
 }
 
-SIM_SCENARIO(queue, close_releases_blocked_producers, 2)
-{
-    make_queue(1);
-    push_one((void *)1);
-    sim_spawn(push_one, (void *)2);
-    sim_spawn(push_one, (void *)4);
-    sim_yield();
-    close_queue();
-    sim_join_all();
-    SIM_CHECK(pop(0) == 1 && balance == 0);
-}
-
-static void produce(void *unused)
-{
-    (void)unused;
-    for (uint32_t item = 1; item <= 4; item++)
-        (void)push(item, item == 2 ? sim_deadline() : LULL_FOREVER);
-}
-
 static void push_unless_full(void *unused)
 {
     (void)unused;
@@ -172,6 +153,25 @@ SIM_SCENARIO(queue, a_push_that_overtakes_a_sleeper_leaves_it_the_other_slot, 2)
     sim_spawn(push_unless_full, NULL);
     size_t moved = 0;
     SIM_CHECK(lull_queue_pop_many_try(&queue, (uint32_t[2]){0}, 2, &moved) == 0 && moved == 2);
+}
+
+SIM_SCENARIO(queue, close_releases_blocked_producers, 2)
+{
+    make_queue(1);
+    push_one((void *)1);
+    sim_spawn(push_one, (void *)2);
+    sim_spawn(push_one, (void *)4);
+    sim_yield();
+    close_queue();
+    sim_join_all();
+    SIM_CHECK(pop(0) == 1 && balance == 0);
+}
+
+static void produce(void *unused)
+{
+    (void)unused;
+    for (uint32_t item = 1; item <= 4; item++)
+        (void)push(item, item == 2 ? sim_deadline() : LULL_FOREVER);
 }
 
 SIM_SCENARIO(queue, three_to_three, 0)
