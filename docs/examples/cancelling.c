@@ -10,7 +10,7 @@ static lull_semaphore connections;
 static void on_sigterm(int signal)
 {
     (void)signal;
-    lull_cancel(&service); /* NOLINT(bugprone-signal-handler,cert-sig30-c): it is safe here */
+    lull_cancel_token_cancel(&service); /* NOLINT(bugprone-signal-handler,cert-sig30-c): it is safe here */
 }
 
 static const char *handle_request(void)

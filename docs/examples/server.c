@@ -192,7 +192,7 @@ static void run_loop(const char *path, int64_t timeout)
 static void on_sigterm(int signal)
 {
     (void)signal;
-    lull_cancel(&stopping);
+    lull_cancel_token_cancel(&stopping);
 }
 
 static void catch_signals(void)

@@ -28,7 +28,7 @@ int main(void)
         return 1;
     for (int i = 0; i < 20; i++)
         (void)lull_queue_push(&queues[i % 2], &(int){1});
-    lull_cancel(&stop);
+    lull_cancel_token_cancel(&stop);
     pthread_join(worker, NULL);
     /* The last items may have come after the worker's last look. */
     for (int i = 0, amount; i < 2; i++) {

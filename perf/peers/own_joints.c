@@ -41,7 +41,7 @@ const struct signal_calls own_cancellable_semaphore = {NULL, release, acquire_wi
 
 static void cancel(void *token)
 {
-    lull_cancel(token);
+    lull_cancel_token_cancel(token);
 }
 
 /* Only for round trips, in which no second post comes before the answer. */

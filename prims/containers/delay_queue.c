@@ -19,7 +19,7 @@ int lull_delay_queue_init_with(lull_delay_queue *queue, size_t item_size, const 
 }
 
 /* Null if the queue is not initialised. */
-static lull_delays *lock(lull_delay_queue *queue)
+static lull_delays *lock(const lull_delay_queue *queue)
 {
     lull_delays *delays = queue->impl_delays;
     if (delays != NULL)
@@ -44,7 +44,7 @@ int lull_delay_queue_reserve(lull_delay_queue *queue, size_t count)
     return unlock(delays, lull_stock_reserve(orders, LULL_TIMER_STOCKS, &delays->schedule.allocator));
 }
 
-size_t lull_delay_queue_length(lull_delay_queue *queue)
+size_t lull_delay_queue_length(const lull_delay_queue *queue)
 {
     lull_delays *delays = lock(queue);
     if (delays == NULL)
@@ -54,7 +54,7 @@ size_t lull_delay_queue_length(lull_delay_queue *queue)
     return length;
 }
 
-lull_time lull_delay_queue_next_due(lull_delay_queue *queue)
+lull_time lull_delay_queue_next_due(const lull_delay_queue *queue)
 {
     lull_delays *delays = lock(queue);
     if (delays == NULL)

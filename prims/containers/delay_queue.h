@@ -46,7 +46,7 @@ LULL_INLINE int lull_delay_queue_init(lull_delay_queue *queue, size_t item_size)
 LULL_API int lull_delay_queue_reserve(lull_delay_queue *queue, size_t count);
 
 /** Returns how many items the queue holds, due or not; 0 if it is zeroed or destroyed. */
-LULL_API size_t lull_delay_queue_length(lull_delay_queue *queue);
+LULL_API size_t lull_delay_queue_length(const lull_delay_queue *queue);
 
 /** Adds a copy of `item` and, unless `handle` is null, stores its handle there before it can be popped.
  * Returns 0, EPIPE if the queue is closed, or ENOMEM. Never waits for a consumer. */
@@ -84,7 +84,7 @@ LULL_API void lull_delay_queue_close(lull_delay_queue *queue);
 LULL_API void lull_delay_queue_destroy(lull_delay_queue *queue);
 
 /** Returns when the earliest item is due, or LULL_FOREVER if there is none. */
-LULL_API lull_time lull_delay_queue_next_due(lull_delay_queue *queue);
+LULL_API lull_time lull_delay_queue_next_due(const lull_delay_queue *queue);
 
 /** Returns a source that is ready while a pop would not wait: an item is due, or the queue is closed. */
 LULL_API lull_source lull_delay_queue_pop_source(lull_delay_queue *queue);

@@ -72,7 +72,7 @@ class cancel_token : public impl::handle<lull_cancel_token>
 
     void cancel() noexcept
     {
-        lull_cancel(&native);
+        lull_cancel_token_cancel(&native);
     }
 
     /** Returns 0, ECANCELED or ETIMEDOUT. */

@@ -127,7 +127,7 @@ class shared_mutex : public impl::timed_lock<lull_rwlock, impl::writer_calls>
     /** assert_held for which a shared lock is enough. */
     void assert_held_shared() const noexcept
     {
-        lull_rwlock_assert_held(&native);
+        lull_rwlock_assert_read_held(&native);
     }
 };
 

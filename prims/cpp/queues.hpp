@@ -201,7 +201,7 @@ template <class T> class delay_queue : public impl::poppable<T, lull_delay_queue
         return lull_delay_queue_rearm(&this->native, name, impl::time_of(due)) == 0;
     }
 
-    size_t size() noexcept
+    size_t size() const noexcept
     {
         return lull_delay_queue_length(&this->native);
     }

@@ -64,7 +64,7 @@ LULL_IMPL_OBSERVED void lull_impl_seen_rwlock_write_unlock(lull_rwlock *lock) LU
     lull_impl_did_unlock(lock, LULL_IMPL_USE_RWLOCK);
 }
 
-LULL_IMPL_OBSERVED void lull_impl_seen_rwlock_assert_held(const lull_rwlock *lock)
+LULL_IMPL_OBSERVED void lull_impl_seen_rwlock_assert_read_held(const lull_rwlock *lock)
     LULL_IMPL_ASSERTS_SHARED(lock)
 {
     lull_impl_assert(lock, LULL_IMPL_USE_RWLOCK_READ);
@@ -134,7 +134,7 @@ LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_write_unlock(lull_read_mostly
     lull_impl_did_unlock(lock, LULL_IMPL_USE_READ_MOSTLY);
 }
 
-LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_assert_held(const lull_read_mostly *lock)
+LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_assert_read_held(const lull_read_mostly *lock)
     LULL_IMPL_ASSERTS_SHARED(lock)
 {
     lull_impl_assert(lock, LULL_IMPL_USE_READ_MOSTLY_READ);
@@ -168,9 +168,9 @@ LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_assert_write_held(const lull_
 #define lull_rwlock_write_unlock lull_impl_seen_rwlock_write_unlock
 #define lull_impl_seen_rwlock_write_unlock(...) \
     lull_impl_seen_rwlock_write_unlock((LULL_IMPL_HERE, __VA_ARGS__))
-#define lull_rwlock_assert_held lull_impl_seen_rwlock_assert_held
-#define lull_impl_seen_rwlock_assert_held(...) \
-    lull_impl_seen_rwlock_assert_held((LULL_IMPL_HERE, __VA_ARGS__))
+#define lull_rwlock_assert_read_held lull_impl_seen_rwlock_assert_read_held
+#define lull_impl_seen_rwlock_assert_read_held(...) \
+    lull_impl_seen_rwlock_assert_read_held((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_rwlock_assert_write_held lull_impl_seen_rwlock_assert_write_held
 #define lull_impl_seen_rwlock_assert_write_held(...) \
     lull_impl_seen_rwlock_assert_write_held((LULL_IMPL_HERE, __VA_ARGS__))
@@ -198,9 +198,9 @@ LULL_IMPL_OBSERVED void lull_impl_seen_read_mostly_assert_write_held(const lull_
 #define lull_read_mostly_write_unlock lull_impl_seen_read_mostly_write_unlock
 #define lull_impl_seen_read_mostly_write_unlock(...) \
     lull_impl_seen_read_mostly_write_unlock((LULL_IMPL_HERE, __VA_ARGS__))
-#define lull_read_mostly_assert_held lull_impl_seen_read_mostly_assert_held
-#define lull_impl_seen_read_mostly_assert_held(...) \
-    lull_impl_seen_read_mostly_assert_held((LULL_IMPL_HERE, __VA_ARGS__))
+#define lull_read_mostly_assert_read_held lull_impl_seen_read_mostly_assert_read_held
+#define lull_impl_seen_read_mostly_assert_read_held(...) \
+    lull_impl_seen_read_mostly_assert_read_held((LULL_IMPL_HERE, __VA_ARGS__))
 #define lull_read_mostly_assert_write_held lull_impl_seen_read_mostly_assert_write_held
 #define lull_impl_seen_read_mostly_assert_write_held(...) \
     lull_impl_seen_read_mostly_assert_write_held((LULL_IMPL_HERE, __VA_ARGS__))

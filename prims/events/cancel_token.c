@@ -31,7 +31,7 @@ static const void *post_of(const lull_cancel_token *token)
     return lull_watch_post_of(token);
 }
 
-void lull_cancel(lull_cancel_token *token)
+void lull_cancel_token_cancel(lull_cancel_token *token)
 {
     const void *post = post_of(token);
     /* The last touch of the token. An acquire here would be announced to a race detector after that. */

@@ -11,8 +11,8 @@
 #include "../select/source.h"
 
 /** Zero bytes are a token with no parent and no deadline. It needs no destroy, and must outlive its children
- * and the waits that were given it. A thread that has seen the effect of a lull_cancel may free the token
- * while that one call is still running. */
+ * and the waits that were given it. A thread that has seen the effect of a lull_cancel_token_cancel may free
+ * the token while that one call is still running. */
 typedef struct lull_cancel_token {
     uint32_t impl_state;
     struct lull_cancel_token *impl_parent;
@@ -26,10 +26,10 @@ LULL_API int lull_cancel_token_init(lull_cancel_token *token, lull_cancel_token 
 
 /** Cancels the token and its descendants for good, and ends their waits. Never blocks or fails, may be
  * repeated, and is safe in a signal handler. Releases to every call that returns ECANCELED because of it. */
-LULL_API void lull_cancel(lull_cancel_token *token);
+LULL_API void lull_cancel_token_cancel(lull_cancel_token *token);
 
 /** Returns ECANCELED if the token is cancelled, or else ETIMEDOUT if its deadline has passed, or else 0.
- * Never blocks. Acquires from the lull_cancel that it sees. */
+ * Never blocks. Acquires from the lull_cancel_token_cancel that it sees. */
 LULL_API int lull_cancel_token_check(const lull_cancel_token *token);
 
 /** Returns the deadline that stands for `token`, or LULL_FOREVER for null. It is a name and not a time: pass

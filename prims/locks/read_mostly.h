@@ -110,12 +110,13 @@ LULL_API void lull_read_mostly_write_unlock(lull_read_mostly *lock) LULL_IMPL_RE
 
 /** Under LULL_CHECKED, aborts unless the calling thread holds the lock, for reading or for writing. Otherwise
  * like lull_mutex_assert_held. */
-LULL_INLINE void lull_read_mostly_assert_held(const lull_read_mostly *lock) LULL_IMPL_ASSERTS_SHARED(lock)
+LULL_INLINE void lull_read_mostly_assert_read_held(const lull_read_mostly *lock)
+    LULL_IMPL_ASSERTS_SHARED(lock)
 {
     (void)lock;
 }
 
-/** lull_read_mostly_assert_held for which a read lock is not enough. */
+/** lull_read_mostly_assert_read_held for which a read lock is not enough. */
 LULL_INLINE void lull_read_mostly_assert_write_held(const lull_read_mostly *lock) LULL_IMPL_ASSERTS(lock)
 {
     (void)lock;

@@ -129,12 +129,12 @@ LULL_INLINE void lull_rwlock_write_unlock(lull_rwlock *lock) LULL_IMPL_RELEASES(
 
 /** Under LULL_CHECKED, aborts unless the calling thread holds the lock, for reading or for writing. Otherwise
  * like lull_mutex_assert_held. */
-LULL_INLINE void lull_rwlock_assert_held(const lull_rwlock *lock) LULL_IMPL_ASSERTS_SHARED(lock)
+LULL_INLINE void lull_rwlock_assert_read_held(const lull_rwlock *lock) LULL_IMPL_ASSERTS_SHARED(lock)
 {
     (void)lock;
 }
 
-/** lull_rwlock_assert_held for which a read lock is not enough. */
+/** lull_rwlock_assert_read_held for which a read lock is not enough. */
 LULL_INLINE void lull_rwlock_assert_write_held(const lull_rwlock *lock) LULL_IMPL_ASSERTS(lock)
 {
     (void)lock;

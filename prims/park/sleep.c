@@ -3,7 +3,7 @@
 
 __attribute__((noinline)) bool lull_token_is_cancelled(const lull_cancel_token *token)
 {
-    /* Seq_cst: pairs with lull_cancel, through watch.h. */
+    /* Seq_cst: pairs with lull_cancel_token_cancel, through watch.h. */
     while (token != NULL && lull_arch_load32(&token->impl_state, LULL_ORDER_SEQ_CST) != LULL_CANCEL_DONE)
         token = token->impl_parent;
     return token != NULL;

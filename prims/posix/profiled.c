@@ -1,4 +1,4 @@
-/* Under lull-run, a preload counts its waits in the table that LULL_RUN_PROFILE names.
+/* Under lull-run, a preload counts its waits in the table that LULL_IMPL_PROFILE_TABLE names.
  *
  * The preload has a copy of the compiler's unwinder to itself. The program's may lock a mutex and call
  * malloc, once a JIT has registered frames with it, and the wait that is being counted may be inside either.
@@ -35,7 +35,7 @@ static lull_profile_table *map_table(const char *path)
 
 __attribute__((constructor(101))) static void attach_to_lull_run(void)
 {
-    const char *path = lull_environment_get("LULL_RUN_PROFILE");
+    const char *path = lull_environment_get("LULL_IMPL_PROFILE_TABLE");
     if (path == NULL)
         return;
     int saved = errno;
@@ -44,7 +44,7 @@ __attribute__((constructor(101))) static void attach_to_lull_run(void)
         const lull_impl_tracer tracer = LULL_IMPL_TRACER;
         lull_profile_attach(table, &tracer);
     } else if (access(path, F_OK) == 0 || errno != ENOENT) { /* or else lull-run has ended */
-        lull_report("LULL_RUN_PROFILE",
+        lull_report("LULL_IMPL_PROFILE_TABLE",
                     "it names no table of this release's lull-run that this process may open");
     }
     errno = saved;

@@ -15,6 +15,11 @@ uintptr_t lull_impl_rcu_escape(int unused, ...);
 #define LULL_IMPL_RCU_WORD(pointer, value) ((uintptr_t)(1 ? (value) : (pointer))) /* checks their types */
 #endif
 
+LULL_ARCH_INLINE bool lull_impl_rcu_swap_if(uint64_t *word, uint64_t expected, uint64_t desired)
+{
+    return lull_arch_cas64(word, expected, desired, LULL_ORDER_ACQ_REL) == expected;
+}
+
 /** Reads the shared pointer variable `pointer`. The object lasts until the read section ends. Acquires from
  * the assign or exchange that stored it. */
 #define lull_rcu_dereference(pointer)                                                                 \
@@ -31,13 +36,12 @@ uintptr_t lull_impl_rcu_escape(int unused, ...);
     ((__typeof__(&*(pointer)))(uintptr_t)lull_arch_swap64( \
         (uint64_t *)(void *)&(pointer), LULL_IMPL_RCU_WORD(pointer, value), LULL_ORDER_ACQ_REL))
 
-/** lull_rcu_exchange, if `pointer` equals `expected`. It returns the previous value either way, so it has
- * succeeded if that is `expected`. Use it inside a read section, or the expected object could be freed and
- * its address used again. */
-#define lull_rcu_compare_exchange(pointer, expected, value)                    \
-    ((__typeof__(&*(pointer)))(uintptr_t)lull_arch_cas64(                      \
-        (uint64_t *)(void *)&(pointer), LULL_IMPL_RCU_WORD(pointer, expected), \
-        LULL_IMPL_RCU_WORD(pointer, value), LULL_ORDER_ACQ_REL))
+/** Atomically stores `value` if `pointer` equals `expected`, and returns whether it did. Orders memory as
+ * lull_rcu_exchange does. Use it inside a read section, or the expected object could be freed and its address
+ * used again. */
+#define lull_rcu_compare_and_swap(pointer, expected, value)                                      \
+    lull_impl_rcu_swap_if((uint64_t *)(void *)&(pointer), LULL_IMPL_RCU_WORD(pointer, expected), \
+                          LULL_IMPL_RCU_WORD(pointer, value))
 
 /** The object of type `type` whose member `member` is at `head`: a lull_rcu_head, or the node of a list or
  * table. */

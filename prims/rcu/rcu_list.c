@@ -26,15 +26,20 @@ static void append(lull_rcu_list *list, lull_rcu_list_node *node)
     insert(list, list->impl_end != NULL ? list->impl_end : &list->impl_first, node, NULL);
 }
 
-void lull_rcu_list_add(lull_rcu_list *list, lull_rcu_list_node *node)
+int lull_rcu_list_add(lull_rcu_list *list, lull_rcu_list_node *node)
 {
+    if (node == NULL)
+        return EINVAL;
     lull_mutex_lock(&list->impl_mutex);
     append(list, node);
     lull_mutex_unlock(&list->impl_mutex);
+    return 0;
 }
 
 int lull_rcu_list_add_after(lull_rcu_list *list, lull_rcu_list_node *previous, lull_rcu_list_node *node)
 {
+    if (node == NULL)
+        return EINVAL;
     lull_mutex_lock(&list->impl_mutex);
     bool has_place = previous == NULL || previous->impl_link != NULL;
     if (has_place)
@@ -67,6 +72,8 @@ static void end_search(void *search)
 int lull_rcu_list_add_if_absent(lull_rcu_list *list, lull_rcu_list_node *node, lull_rcu_list_match *match,
                                 const void *key, lull_rcu_list_node **existing)
 {
+    if (node == NULL || match == NULL)
+        return EINVAL;
     struct search search = {list, match, key, NULL};
     lull_mutex_lock(&list->impl_mutex);
     lull_callout_run(NULL, run_search, end_search, &search);
@@ -94,10 +101,10 @@ static int replace(lull_rcu_list *list, lull_rcu_list_node *old, lull_rcu_list_n
 
 int lull_rcu_list_replace(lull_rcu_list *list, lull_rcu_list_node *old, lull_rcu_list_node *fresh)
 {
-    return fresh != NULL && fresh != old ? replace(list, old, fresh) : EINVAL;
+    return old != NULL && fresh != NULL && fresh != old ? replace(list, old, fresh) : EINVAL;
 }
 
 int lull_rcu_list_remove(lull_rcu_list *list, lull_rcu_list_node *node)
 {
-    return replace(list, node, NULL);
+    return node != NULL ? replace(list, node, NULL) : EINVAL;
 }

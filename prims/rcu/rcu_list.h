@@ -5,7 +5,8 @@
  * Iterate inside a read section. A node that the iteration returns lasts until the section ends. The calls
  * that change the list take its mutex briefly, never allocate, and release to the readers that see the
  * change. Once a node has been removed or replaced, wait for a grace period of the readers' domain, as
- * lull_rcu_domain_retire does, before you free it or add it again. */
+ * lull_rcu_domain_retire does, before you free it or add it again. Those calls return EINVAL for a null node
+ * or `match`. */
 #ifndef LULL_RCU_RCU_LIST_H
 #define LULL_RCU_RCU_LIST_H
 
@@ -36,8 +37,8 @@ LULL_INLINE lull_rcu_list_node *lull_rcu_list_next(const lull_rcu_list *list, co
         node != NULL ? &node->impl_next : &list->impl_first, LULL_ORDER_ACQUIRE);
 }
 
-/** Adds a node that is in no list, at the end. Never fails. */
-LULL_API void lull_rcu_list_add(lull_rcu_list *list, lull_rcu_list_node *node);
+/** Adds a node that is in no list, at the end. Returns 0. */
+LULL_API int lull_rcu_list_add(lull_rcu_list *list, lull_rcu_list_node *node);
 
 /** Adds a node that is in no list, after `previous`, or at the front if that is null. Returns 0, or ENOENT if
  * `previous` has been removed from this list. */
@@ -52,7 +53,7 @@ LULL_API int lull_rcu_list_add_if_absent(lull_rcu_list *list, lull_rcu_list_node
                                          lull_rcu_list_node **existing);
 
 /** Puts `fresh`, which is in no list, in the place of `old`. Each reader sees one or the other. Returns 0,
- * ENOENT if `old` has been removed from this list, or EINVAL if `fresh` is null or the same node. */
+ * ENOENT if `old` has been removed from this list, or EINVAL if they are the same node. */
 LULL_API int lull_rcu_list_replace(lull_rcu_list *list, lull_rcu_list_node *old, lull_rcu_list_node *fresh);
 
 /** Takes a node out of the list that it was added to. Returns 0, or ENOENT if it has been removed, so of

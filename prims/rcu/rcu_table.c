@@ -42,7 +42,7 @@ int lull_rcu_table_init_with(lull_rcu_table *table, lull_rcu_domain *domain, con
 }
 
 /* Null if the table is not initialised. */
-static state *lock(lull_rcu_table *table)
+static state *lock(const lull_rcu_table *table)
 {
     state *self = table->impl_table;
     if (self != NULL)
@@ -89,9 +89,11 @@ lull_rcu_table_node *lull_rcu_table_find(const lull_rcu_table *table, uint64_t h
 }
 
 /* No cut parts nodes of one hash. */
-lull_rcu_table_node *lull_rcu_table_find_next(const lull_rcu_table_node *node, lull_rcu_table_match *match,
-                                              const void *key)
+lull_rcu_table_node *lull_rcu_table_find_next(const lull_rcu_table *table, const lull_rcu_table_node *node,
+                                              lull_rcu_table_match *match, const void *key)
 {
+    if (table->impl_table == NULL || node == NULL)
+        return NULL;
     return lull_hash_search(lull_hash_follow(&node->impl_next), lull_hash_of(node), match, key);
 }
 
@@ -195,7 +197,7 @@ int lull_rcu_table_remove(lull_rcu_table *table, lull_rcu_table_node *node)
     return 0;
 }
 
-size_t lull_rcu_table_length(lull_rcu_table *table)
+size_t lull_rcu_table_length(const lull_rcu_table *table)
 {
     state *self = lock(table);
     if (self == NULL)

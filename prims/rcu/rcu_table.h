@@ -7,7 +7,8 @@
  * or outside one. Once a node has been removed or replaced, wait for a grace period, as
  * lull_rcu_domain_retire does, before you free it or add it again.
  *
- * Every call on a table that is zeroed or destroyed returns EINVAL, null or 0, or does nothing. */
+ * Every call on a table that is zeroed or destroyed returns EINVAL, null or 0, or does nothing. A call that
+ * changes it returns EINVAL for a null node or `match`. */
 #ifndef LULL_RCU_RCU_TABLE_H
 #define LULL_RCU_RCU_TABLE_H
 
@@ -57,7 +58,8 @@ LULL_API lull_rcu_table_node *lull_rcu_table_find(const lull_rcu_table *table, u
 
 /** Returns another node for the key with which `node` was found, or null. Blocks and orders memory as
  * lull_rcu_table_find does. */
-LULL_API lull_rcu_table_node *lull_rcu_table_find_next(const lull_rcu_table_node *node,
+LULL_API lull_rcu_table_node *lull_rcu_table_find_next(const lull_rcu_table *table,
+                                                       const lull_rcu_table_node *node,
                                                        lull_rcu_table_match *match, const void *key);
 
 /** Returns the node after `node`, or the first if that is null; null at the end. `node` may have been removed
@@ -80,8 +82,8 @@ LULL_API int lull_rcu_table_add_if_absent(lull_rcu_table *table, lull_rcu_table_
                                           lull_rcu_table_node **existing);
 
 /** Puts `fresh`, which is in no table and has the same key, in the place of `old`. Each reader finds one or
- * the other. Returns 0, or ENOENT if `old` has gone. Never allocates, and releases as lull_rcu_table_add
- * does. */
+ * the other. Returns 0, ENOENT if `old` has gone, or EINVAL if they are the same node. Never allocates, and
+ * releases as lull_rcu_table_add does. */
 LULL_API int lull_rcu_table_replace(lull_rcu_table *table, lull_rcu_table_node *old,
                                     lull_rcu_table_node *fresh);
 
@@ -91,7 +93,7 @@ LULL_API int lull_rcu_table_replace(lull_rcu_table *table, lull_rcu_table_node *
 LULL_API int lull_rcu_table_remove(lull_rcu_table *table, lull_rcu_table_node *node);
 
 /** Returns how many nodes the table holds. Blocks only briefly. */
-LULL_API size_t lull_rcu_table_length(lull_rcu_table *table);
+LULL_API size_t lull_rcu_table_length(const lull_rcu_table *table);
 
 /** Frees the table, and leaves any nodes to the caller. No other call may be under way. If the table has
  * lately shrunk, a callback in its domain does the freeing, so its allocator must last until a barrier there.

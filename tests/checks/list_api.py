@@ -45,7 +45,7 @@ def types(code: str) -> list[str]:
     for body, name in re.findall(r"typedef struct \w+ \{([^{}]*)\} (lull_\w+);", code):
         if name in names and "impl_" not in body:
             lines.append(f"members {name}: {' '.join(body.split())}")
-    return lines + [f"type {' '.join(text.split())}" for text in re.findall(r"typedef (void lull_\w+\([^;]*\));", code)]
+    return lines + [f"type {' '.join(text.split())}" for text in public(re.findall(r"typedef (\w+ lull_\w+\([^;]*\));", code))]
 
 
 def constants(code: str) -> list[str]:
@@ -81,7 +81,7 @@ def compiled_in(code: str) -> list[str]:
 
 def variables() -> list[str]:
     text = "".join(path.read_text() for path in Path("prims").glob("**/*.c"))
-    return sorted(f"variable {name}" for name in re.findall(r'(?:getenv|lull_environment_\w+)\("(\w+)"', text))
+    return sorted(f"variable {name}" for name in public(re.findall(r'lull_environment_\w+\("(\w+)"', text)))
 
 
 def make_targets() -> list[str]:

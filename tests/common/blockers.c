@@ -448,7 +448,7 @@ static int token_wait(void *token, lull_time deadline)
 
 static void token_cancel(void *token)
 {
-    lull_cancel(token);
+    lull_cancel_token_cancel(token);
 }
 
 static void ipc_flag_prepare(void *flag)

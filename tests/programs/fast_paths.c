@@ -133,7 +133,7 @@ static void use_shared_signals_and_select(void)
 
     lull_cancel_token token = {0};
     lull_source source = lull_cancel_token_source(&token);
-    lull_cancel(&token);
+    lull_cancel_token_cancel(&token);
     EXPECT(lull_select(&source, 1, NULL) == 0);
 }
 

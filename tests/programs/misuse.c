@@ -91,7 +91,7 @@ static void *assert_held(void *lock)
     else if (is("writer"))
         lull_rwlock_assert_write_held(&any->rwlock); /* writer: assert */
     else if (is("reader"))
-        lull_rwlock_assert_held(&any->rwlock); /* reader: assert */
+        lull_rwlock_assert_read_held(&any->rwlock); /* reader: assert */
     else if (is("read_mostly"))
         lull_read_mostly_assert_write_held(&any->read_mostly); /* read_mostly: assert */
     else if (is("pi_mutex"))

@@ -66,7 +66,7 @@ int main(void)
     pthread_t thread;
     fill_containers();
     lull_expire_map_destroy(&sessions);
-    lull_cancel(&stop);
+    lull_cancel_token_cancel(&stop);
     (void)lull_semaphore_init(&slots, 4);
     (void)lull_latch_init(&meeting, 2);
     lull_rwlock_read_lock(&table);

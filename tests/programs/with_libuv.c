@@ -26,7 +26,7 @@ static void feed(void *unused)
     }
     lull_channel_close(&items);
     lull_latch_wait(&outstanding);
-    lull_cancel(&stop);
+    lull_cancel_token_cancel(&stop);
 }
 
 static void take_item(void)

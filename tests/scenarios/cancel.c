@@ -45,7 +45,7 @@ SCENARIO(cancel, ends_every_wait_and_loses_nothing)
         void *object = prepare(&family[1], lull_after(3600 * SECOND));
         struct thread *waiter = START_BLOCKED(wait_until_cancelled, object);
         message = 1;
-        lull_cancel(&family[0]);
+        lull_cancel_token_cancel(&family[0]);
         thread_join(waiter);
         thread_join(START(wait_until_cancelled, object));
         release_and_destroy(object);
@@ -89,7 +89,7 @@ SCENARIO(cancel, ends_a_spin)
         struct thread *waiter = START(wait_until_cancelled, object);
         sleep_ns(MILLISECOND);
         message = 1;
-        lull_cancel(&token);
+        lull_cancel_token_cancel(&token);
         thread_join(waiter);
         CHECK(clock_ns(CLOCK_PROCESS_CPUTIME_ID) - before < LULL_SPIN_MAX / 2);
         release_and_destroy(object);
@@ -99,7 +99,7 @@ SCENARIO(cancel, ends_a_spin)
 static void cancel_in_handler(int signal)
 {
     (void)signal;
-    lull_cancel(&token);
+    lull_cancel_token_cancel(&token);
 }
 
 /* The handler runs on the waiter, at any point of its way in or of its sleep. */
@@ -132,11 +132,11 @@ SCENARIO(cancel, a_child_leaves_its_relatives_alone)
     lull_cancel_token children[2];
     for (size_t i = 0; i < COUNT_OF(children); i++)
         CHECK_EQ(lull_cancel_token_init(&children[i], &token, LULL_FOREVER), 0);
-    lull_cancel(&children[0]);
+    lull_cancel_token_cancel(&children[0]);
     CHECK_EQ(lull_cancel_token_check(&children[0]), ECANCELED);
     CHECK(lull_cancel_token_check(&children[1]) == 0 && lull_cancel_token_check(&token) == 0);
-    lull_cancel(&token);
-    lull_cancel(&token);
+    lull_cancel_token_cancel(&token);
+    lull_cancel_token_cancel(&token);
     CHECK_EQ(lull_cancel_token_init(&children[0], &token, 0), 0);
     CHECK_EQ(lull_cancel_token_check(&children[0]), ECANCELED);
 }
@@ -215,7 +215,7 @@ static void cancel_the_other_waits(void *unused)
         scenario_case("way %u", (unsigned)way);
         token = (lull_cancel_token){0};
         struct thread *waiter = START_BLOCKED(wait_in_another_way, (void *)way);
-        lull_cancel(&token);
+        lull_cancel_token_cancel(&token);
         thread_join(waiter);
     }
 }
@@ -253,7 +253,7 @@ static void cancel_tokens(struct stresser *self, struct pair *pair)
         if (random_below(&self->random, 2) == 0 && lull_semaphore_release(&units) == 0)
             self->count++;
         if (own != NULL)
-            lull_cancel(own);
+            lull_cancel_token_cancel(own);
         lull_flag2_wait_until(&pair->offered, false);
     }
 }

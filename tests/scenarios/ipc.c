@@ -125,7 +125,7 @@ SCENARIO(ipc, a_killed_peer_leaves_nobody_asleep_beside_a_unit)
         while (lull_ipc_semaphore_acquire_try(&region->units[0]) == 0)
             continue;
     }
-    lull_cancel(&stop);
+    lull_cancel_token_cancel(&stop);
     thread_join(survivor);
 }
 

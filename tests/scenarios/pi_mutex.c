@@ -162,7 +162,7 @@ SCENARIO(pi_mutex, a_wait_is_signalled_timed_out_or_cancelled)
     take_one((void *)ETIMEDOUT);
     token = (lull_cancel_token){0};
     struct thread *cancelled = START_BLOCKED(take_one, (void *)ECANCELED);
-    lull_cancel(&token);
+    lull_cancel_token_cancel(&token);
     thread_join(cancelled);
     lock_and_count(NULL);
     lock_and_count(NULL);

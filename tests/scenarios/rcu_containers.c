@@ -1,4 +1,4 @@
-/* RCU's hash table and list, and its compare-exchange. */
+/* RCU's hash table and list, and its compare-and-swap. */
 #include "../common/counting_allocator.h"
 #include "all.h"
 
@@ -152,10 +152,12 @@ SCENARIO(rcu_table, keeps_duplicates_and_refuses_bad_calls)
     for (size_t i = 0; i < COUNT_OF(items); i++)
         CHECK_EQ(lull_rcu_table_add(&table, &items[i].in_table, hash_of(items[i].key)), 0);
     lull_rcu_table_node *first = &find(key)->in_table;
-    lull_rcu_table_node *second = lull_rcu_table_find_next(first, table_match, &key);
-    CHECK(second != NULL && second != first && lull_rcu_table_find_next(second, table_match, &key) == NULL);
+    lull_rcu_table_node *second = lull_rcu_table_find_next(&table, first, table_match, &key);
+    CHECK(second != NULL && second != first &&
+          lull_rcu_table_find_next(&table, second, table_match, &key) == NULL);
     CHECK(lull_rcu_table_replace(&table, first, first) == EINVAL &&
           lull_rcu_table_add(&table, NULL, 0) == EINVAL);
+    CHECK(lull_rcu_table_find_next(&table, NULL, table_match, &key) == NULL);
     uint64_t hash = lull_rcu_table_hash(&table, "k", 1);
     lull_rcu_table_destroy(&table);
     CHECK(lull_rcu_table_init(&table, NULL) == 0 && lull_rcu_table_hash(&table, "k", 1) != hash);
@@ -283,10 +285,26 @@ SCENARIO(rcu_list, matches_a_model)
     }
 }
 
-SCENARIO(rcu, compare_exchange_stores_only_over_the_expected_pointer)
+SCENARIO(rcu_list, refuses_bad_calls)
+{
+    static struct item item;
+    lull_rcu_list_node *node = &item.in_list;
+    CHECK_EQ(lull_rcu_list_add(&list, NULL), EINVAL);
+    CHECK_EQ(lull_rcu_list_add_after(&list, NULL, NULL), EINVAL);
+    CHECK_EQ(lull_rcu_list_add_if_absent(&list, NULL, list_match, &item.key, NULL), EINVAL);
+    CHECK_EQ(lull_rcu_list_add_if_absent(&list, node, NULL, &item.key, NULL), EINVAL);
+    CHECK_EQ(lull_rcu_list_add(&list, node), 0);
+    CHECK_EQ(lull_rcu_list_replace(&list, NULL, node), EINVAL);
+    CHECK_EQ(lull_rcu_list_replace(&list, node, NULL), EINVAL);
+    CHECK_EQ(lull_rcu_list_replace(&list, node, node), EINVAL);
+    CHECK_EQ(lull_rcu_list_remove(&list, NULL), EINVAL);
+    CHECK(lull_rcu_list_next(&list, NULL) == node && lull_rcu_list_next(&list, node) == NULL);
+}
+
+SCENARIO(rcu, compare_and_swap_stores_only_over_the_expected_pointer)
 {
     static struct item items[2];
     struct item *shared = NULL;
-    CHECK(lull_rcu_compare_exchange(shared, NULL, &items[0]) == NULL && shared == &items[0]);
-    CHECK(lull_rcu_compare_exchange(shared, &items[1], NULL) == &items[0] && shared == &items[0]);
+    CHECK(lull_rcu_compare_and_swap(shared, NULL, &items[0]) && shared == &items[0]);
+    CHECK(!lull_rcu_compare_and_swap(shared, &items[1], NULL) && shared == &items[0]);
 }

@@ -52,8 +52,8 @@ __attribute__((noreturn)) static void become(const run_request *request)
     (void)sigprocmask(SIG_SETMASK, &original_mask, NULL);
     if (request->preload != NULL)
         add_preload(request->preload);
-    if (request->profile != NULL && setenv("LULL_RUN_PROFILE", request->profile, 1) != 0)
-        run_fail("LULL_RUN_PROFILE");
+    if (request->profile != NULL && setenv("LULL_IMPL_PROFILE_TABLE", request->profile, 1) != 0)
+        run_fail("LULL_IMPL_PROFILE_TABLE");
     (void)execvp(request->command[0], request->command);
     int error = errno;
     (void)fprintf(stderr, "lull-run: %s: %s\n", request->command[0], strerror(error));

@@ -24,10 +24,10 @@ SIM_SCENARIO(cancel, a_child_ends_only_its_own_waits, 2)
     make_family();
     unsigned first = sim_spawn(sleep_until_cancelled, &children[0]);
     unsigned second = sim_spawn(sleep_until_cancelled, &children[1]);
-    lull_cancel(&children[1]);
+    lull_cancel_token_cancel(&children[1]);
     sim_join(second);
     SIM_CHECK(!sim_has_finished(first));
-    lull_cancel(&root);
+    lull_cancel_token_cancel(&root);
 }
 
 /* As a signal handler would, that has interrupted the holder. */
@@ -36,7 +36,7 @@ SIM_SCENARIO(cancel, works_while_its_own_thread_holds_the_slot, 2)
     sim_spawn(sleep_until_cancelled, &root);
     lull_waitq *queue = lull_waitq_lock_object(lull_watch_post_of(&root));
     sim_yield();
-    lull_cancel(&root);
+    lull_cancel_token_cancel(&root);
     lull_waitq_unlock(queue);
 }
 
@@ -51,7 +51,7 @@ SIM_SCENARIO(cancel, leaves_an_errand_for_a_holder_that_is_just_leaving, 3)
     sim_spawn(sleep_until_cancelled, &root);
     sim_settle();
     sim_spawn(visit_slot, NULL);
-    lull_cancel(&root);
+    lull_cancel_token_cancel(&root);
 }
 
 static lull_flag2 flag;
@@ -78,7 +78,7 @@ SIM_SCENARIO(cancel, is_not_undone_by_another_waiter, 2)
     unsigned waiter = sim_spawn(wait_on_shared_word, &root);
     if (sim_choose(2) == 1)
         sim_settle();
-    lull_cancel(&root);
+    lull_cancel_token_cancel(&root);
     sim_join(waiter);
     lull_flag2_set(&flag, true);
     SIM_CHECK(lull_ipc_semaphore_release(&semaphore) == 0);
@@ -115,7 +115,7 @@ SIM_SCENARIO(cancel, synch2_is_either_entered_or_cancelled, 2)
     lull_synch2_enter(&synch, 0);
     unsigned other = sim_spawn(enter_synch2, cancels ? (void *)ECANCELED : NULL);
     if (cancels) {
-        lull_cancel(&root);
+        lull_cancel_token_cancel(&root);
         sim_join(other);
     }
     lull_synch2_leave(&synch, 0);

@@ -97,7 +97,7 @@ SIM_SCENARIO(every_wait, a_cancellation_ends_it_and_the_token_may_be_freed, 2)
     if (sim_choose(2) == 1)
         sim_settle();
     message = 1;
-    lull_cancel(token);
+    lull_cancel_token_cancel(token);
     sim_join(waiter);
     blocker->release(object);
     wait_and_free(object);
@@ -115,7 +115,7 @@ static void wait_cancellably_then_again(void *object)
 static void cancel(void *unused)
 {
     (void)unused;
-    lull_cancel(token);
+    lull_cancel_token_cancel(token);
 }
 
 SIM_SCENARIO(every_wait, a_cancellation_races_the_release, 1)

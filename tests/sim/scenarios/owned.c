@@ -75,7 +75,7 @@ SIM_SCENARIO(owned, each_signal_reaches_a_waiter, 2)
 static void cancel(void *unused)
 {
     (void)unused;
-    lull_cancel(&token);
+    lull_cancel_token_cancel(&token);
 }
 
 SIM_SCENARIO(owned, a_cancelled_waiter_uses_up_no_signal, 1)
