@@ -1,6 +1,7 @@
 #!/bin/sh
 # lull tidies up after a callback that unwinds, or aborts with its name; and cancellation works however it is linked.
-. tests/checks/posix.sh
+. tests/checks/common.sh
+export LD_LIBRARY_PATH="$BUILD"
 
 # aborts ARGUMENT NAME
 aborts() {
@@ -12,8 +13,7 @@ aborts() {
 
 for compiler in g++ 'clang++ -fuse-ld=lld' 'g++ -fsanitize=address'; do
     for library in liblull.a liblull.so; do
-        $compiler -std=c++17 -O2 -pthread -Iprims tests/programs/unwinding.cc "$BUILD/$library" -Wl,-rpath,"$scratch/lib" \
-            -o "$scratch/unwinding"
+        $compiler -std=c++17 -O2 -pthread -Iprims tests/programs/unwinding.cc "$BUILD/$library" -o "$scratch/unwinding"
         timeout 60 "$scratch/unwinding" || fail "$compiler with $library"
         aborts predicate "another thread's monitor predicate"
         aborts allocator "a container's allocator"

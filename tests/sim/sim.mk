@@ -29,7 +29,7 @@ $(BUILD)/lull-model: $(patsubst %.c,$(BUILD)/sim/%.o,$(SIMULATED_LIBRARY) tests/
 		$(patsubst %,$(BUILD)/sim/%.o,model/machine model/port model/main engine/hooks engine/coroutine)
 	gcc -no-pie $^ -o $@
 
-.PHONY: sim model mutants
+.PHONY: sim model mutants mutation
 model: ## count cache-line transfers and system calls on 2, 8 and 64 simulated CPUs; ARGS names some loads
 	@$(SUBMAKE) $(BUILD)/lull-model
 	@$(BUILD)/lull-model $(ARGS)
@@ -41,3 +41,7 @@ sim: ## explore interleavings in the simulator; ARGS=--help lists the flags
 mutants: ##* plant bugs in a copy of the source, and fail if the simulator misses one; ARGS names some
 	@$(NEED) $(TEST_PACKAGES)
 	@python3 tests/mutants/run.py $(BUILD)/variants/mutants $(JOBS) $(ARGS)
+
+# Twice as many jobs as CPUs, because a test that hangs uses none.
+mutation: all-packages ##* weaken each order, drop each fence and wake, flip each condition; ARGS=--help lists the flags
+	@python3 -B tests/mutation/run.py --work $(BUILD)/variants/mutation --jobs $$((2 * $(JOBS))) $(ARGS)
