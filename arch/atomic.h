@@ -24,6 +24,9 @@
 /* Keeps the compiler from moving accesses across it: enough against membarrier, a signal or a fork. */
 LULL_ARCH_INLINE void lull_arch_compiler_fence(void)
 {
+#ifdef LULL_PORT_SEES_COMPILER_FENCES
+    lull_port_compiler_fence();
+#endif
     __asm__ volatile("" ::: "memory");
 }
 

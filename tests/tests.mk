@@ -24,12 +24,12 @@ $(BUILD)/lull-test-plain: $(TEST_SOURCES:%.c=$(BUILD)/plain/%.o) $(BUILD)/plain/
 check = @for name in $(1); do echo "check $$name"; \
 	BUILD='$(BUILD)' CC='$(CC)' CFLAGS='$(CFLAGS)' EMULATOR='$(EMULATOR)' $(LIMIT) sh tests/checks/$$name.sh || exit; done
 
-.PHONY: api-list test soak test-variants test-tools run-criterion run-plain run-checks all-packages
+.PHONY: api-list test soak test-variants test-tools run-criterion run-plain run-checks all-packages build-tsan
 
 test: ##* run the tests, in under 3 minutes
 	@$(NEED) $(TEST_PACKAGES)
 	@$(SUBMAKE) run-checks $(BUILD)/lull-sim $(BUILD)/lull-model $(BUILD)/lull-test
-	$(call check,simulator conformance)
+	$(call check,simulator conformance conformance-all)
 	$(LIMIT) $(BUILD)/lull-sim --jobs $(JOBS) --max-bound 1
 	$(LIMIT) $(BUILD)/lull-model >/dev/null
 	@$(SUBMAKE) run-criterion
@@ -63,8 +63,11 @@ VARIANT_aarch64-lse := $(CROSS) CFLAGS='-O2 -Werror -march=armv8.1-a' EMULATOR='
 build_runners = @$(foreach variant,$(1),$(SUBMAKE) BUILD=$(BUILD)/variants/$(variant) $(VARIANT_$(variant)) \
 	$(2) $(BUILD)/variants/$(variant)/lull-test-plain &&) true
 
-CHECKS_musl := conformance
-CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance drop-in drop-in-all bare api
+build-tsan:
+	$(call build_runners,tsan)
+
+CHECKS_musl := conformance conformance-all
+CHECKS_aarch64 := symbols no-syscalls spin-variable instructions conformance conformance-all drop-in drop-in-all bare api
 CHECKS_aarch64-lse := symbols no-syscalls instructions bare
 
 export TSAN_OPTIONS := halt_on_error=1 atexit_sleep_ms=0 allocator_may_return_null=1
@@ -81,9 +84,9 @@ $(VARIANTS:%=test-%): test-%: all-packages
 
 test-tools: all-packages perf-build ##* check installing, unusual hosts, users' sanitizers, the watchdog and the harness
 	@$(SUBMAKE) all $(BUILD)/lull-test-plain
-	$(call check,install user-tsan thread-safety watchdog perf-flags drop-in drop-in-all real-programs plugin perf-report documented)
-	$(call check,unwinding compiler-flags sandboxes fake-clock deepbind cpp event-loops server)
-	$(call check,checked valgrind gdb profile lull-run vendoring assembly releases)
+	$(call check,install user-tsan user-tsan-scenarios thread-safety watchdog perf-flags drop-in drop-in-all real-programs plugin perf-report documented)
+	$(call check,unwinding compiler-flags sandboxes no-madvise fake-clock deepbind cpp event-loops server)
+	$(call check,checked counted-waits valgrind gdb profile lull-run vendoring assembly releases)
 
 .PHONY: test-cpython
 test-cpython: ##* run CPython's threading, queue and multiprocessing tests under both preloads, in about five minutes

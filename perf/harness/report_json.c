@@ -88,10 +88,11 @@ static void print_ratios(const struct row *row)
 static void print_row(const struct row *row, bool first)
 {
     const struct placement *at = &row->placement;
-    printf("%s\n  {\"scenario\": \"%s\", \"threads\": %u, \"cpus\": %u, \"pinned\": %s, \"hog\": %s,\n   "
+    printf("%s\n  {\"scenario\": \"%s\", \"operation\": \"%s\", \"threads\": %u, \"cpus\": %u, \"pinned\": "
+           "%s, \"hog\": %s,\n   "
            "\"sides\": [",
-           first ? "" : ",", workloads[row->workload]->name, at->threads, at->cpus, boolean(at->pinned),
-           boolean(at->hog));
+           first ? "" : ",", workloads[row->workload]->name, workloads[row->workload]->operation, at->threads,
+           at->cpus, boolean(at->pinned), boolean(at->hog));
     print_sides(row);
     printf("],\n   \"ratios\": [");
     print_ratios(row);

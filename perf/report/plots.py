@@ -42,7 +42,7 @@ def lines(series: Series, labels: list[tuple[float, float, str]] | None = None) 
         clauses.append(f"'-' with linespoints lw 2 dt {rank + 1} pt {POINTS[rank % len(POINTS)]} lc rgb '{COLOURS[library_of(name)]}' title '{name}'")
         data += "".join(f"{x} {y}\n" for x, y in points) + "e\n"
     if labels:
-        clauses.append(f"'-' with labels left offset 0.7,0.8 font ',9' tc rgb '{COLOURS['lull']}' notitle")
+        clauses.append(f"'-' with labels left offset 0.3,1.2 font ',9' tc rgb '{COLOURS['lull']}' notitle")
         data += "".join(f'{x} {y} "{text}"\n' for x, y, text in labels) + "e\n"
     return f"plot {', '.join(clauses)}\n{data}"
 
@@ -78,8 +78,8 @@ def throughput(folder: Path, rows: list[Row]) -> Path:
 def load(folder: Path, rows: list[Row]) -> Path:
     """Each row is one gap between requests, and gives each side a point."""
     script = ("set multiplot layout 1,2 title 'Waking a server, as the gap between requests varies (lower left is better)' font ',14'\n"
-              "set title font ',12'; set logscale xy; set xrange [*:700]; set xlabel 'CPU time, in percent of one CPU' offset 0,0.7; set ylabel 'microseconds'\n"
-              "set key below maxrows 2\n")
+              "set title font ',12'; set logscale xy; set xrange [*:700]; set yrange [0.1:300]; set bmargin 7; set xlabel 'CPU time, in percent of one CPU'; set ylabel 'microseconds'\n"
+              "set key bmargin center horizontal maxrows 2\n")
     for percentile in ("p50", "p99"):
         series = by_side(rows, lambda _, side: (100 * side["cpu_ns"] / side["time_ns"], (side[f"{percentile}_ns"] or math.nan) / 1000))
         own = series.get("lull-semaphore")

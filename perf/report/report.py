@@ -18,6 +18,14 @@ from plots import Row
 LOAD_GAPS_US = (10, 30, 100, 300, 1000)
 LOCK_SCENARIOS = ("mutex-short", "mutex-long", "rare-writes")
 Table = list[list[str]]
+TERMS = (
+    "A scenario is a load, and each table says what one operation of it is. A side is the library or primitive under that load.",
+    "Time and CPU are elapsed time and CPU time, over the number of operations. p50, p99 and p99.9 are percentiles of single waits.",
+    "A ratio is the figure of one of lull's sides over that of a reference, so lower is better.",
+    '"8 on 2" is eight threads on two CPUs, each pinned to its CPU unless the row says unpinned. A hog is a busy process beside them.',
+    "The floor is two threads passing a cache line with no library. lull-preload and lull-preload-all are glibc's side under the two preloads.",
+    "An open loop sends requests on a schedule, whether or not the server keeps up.",
+)
 
 
 def measure(program: str, *flags: str) -> Any:
@@ -55,6 +63,12 @@ def summary_table(rows: list[Row]) -> Table:
     return table
 
 
+def define_scenarios(table: Table, rows: list[Row]) -> Table:
+    """Says what an operation is, in the first line of each scenario."""
+    undefined = {row["scenario"]: row["operation"].replace(" us", " µs") for row in rows}
+    return [[f"{line[0]}: {undefined.pop(line[0])}" if line[0] in undefined else line[0], *line[1:]] for line in table]
+
+
 def figure_table(rows: list[Row]) -> Table:
     keys = ("time", "p50", "p99", "p999", "max", "cpu")
     table = [["Scenario", "Threads on CPUs", "Side", "Time", "p50", "p99", "p99.9", "Longest", "CPU", "Shares of the turns"]]
@@ -88,18 +102,20 @@ def rcu_table(rows: list[Row]) -> Table:
 def sections(rows: list[Row]) -> list[tuple[str, str, Table]]:
     targets, never_slower = ratios(rows, "target"), ratios(rows, "never-slower")
     misses = [pair for pair in never_slower if not pair[1]["met"]]
-    return [
-        ("Summary", "Time and CPU are per operation, and the p99 is of single waits. The best peer is the one with the lowest time.", summary_table(rows)),
-        ("Waits for a lock", "Under the read/write lock they are the writers'.", figure_table([row for row in rows if row["scenario"] in LOCK_SCENARIOS])),
-        ("Targets", f"{sum(ratio['met'] for _, ratio in targets)} of {len(targets)} are met.", ratio_table(targets)),
-        ("Never slower", f"{len(never_slower) - len(misses)} of {len(never_slower)} ratios are within 1.1 × glibc. These are not:", ratio_table(misses)),
+    parts = [
+        ("Summary", "The best peer is the one with the lowest time, or the lowest of the figure that the load's name ends with.", summary_table(rows)),
+        ("Waits for a lock", "Under the read/write lock they are the writers'. The shares are those of the threads that got the fewest and the most turns.", figure_table([row for row in rows if row["scenario"] in LOCK_SCENARIOS])),
+        ("Targets", f"These ratios have a limit that lull aims to stay within. {sum(ratio['met'] for _, ratio in targets)} of {len(targets)} do.", ratio_table(targets)),
+        ("Never slower", f"Each scenario that glibc can run is also run in many placements. {len(never_slower) - len(misses)} of {len(never_slower)} ratios are within 1.1 × glibc. These are not:", ratio_table(misses)),
         ("Other rows", "These have no target of their own.", ratio_table(ratios(rows, "shown"))),
         ("RCU", "Time per operation, and objects waiting to be freed.", rcu_table(rows)),
     ]
+    return [(title, lead, define_scenarios(table, rows)) for title, lead, table in parts]
 
 
 def as_markdown(intro: str, pictures: list[Path], parts: list[tuple[str, str, Table]]) -> str:
-    text = f"# Results\n\n{intro} `make perf-docs` writes this page; [Performance](performance.md) has the method and the causes of the misses.\n"
+    text = f"# Results\n\n{intro} `make perf-docs` writes this page; [Performance](performance.md) has the method and the causes of the misses.\n\n"
+    text += "".join(f"- {term}\n" for term in TERMS)
     for title, lead, table in parts:
         lines = [table[0], ["---"] * len(table[0]), *table[1:]]
         text += f"\n## {title}\n\n{lead}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
@@ -110,6 +126,7 @@ def as_html(intro: str, pictures: list[Path], parts: list[tuple[str, str, Table]
     text = ("<!doctype html><meta charset=utf-8><title>lull beside its peers</title><style>body{font:15px sans-serif;max-width:1000px;margin:2em auto}"
             "img{max-width:100%}table{border-collapse:collapse;width:100%}td,th{text-align:left;padding:2px 8px;border-bottom:1px solid #ddd}"
             f".miss{{background:#fde3d3}}</style>\n<h1>lull beside its peers</h1><p>{html.escape(intro)}\n")
+    text += f"<ul>{''.join(f'<li>{html.escape(term)}' for term in TERMS)}</ul>\n"
     for picture in pictures:
         text += f'<p><img alt="{picture.stem}" src="data:image/png;base64,{base64.b64encode(picture.read_bytes()).decode()}">\n'
     for title, lead, table in parts:
@@ -135,8 +152,8 @@ def main(program: str, folder: Path, flags: list[str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     pictures = [plots.latency(folder, rows), plots.load(folder, loads), plots.throughput(folder, sweep)]
     intro = (f"Measured on {date.today()}. " + "; ".join(f"{name} {value}" for name, value in machine.items())
-             + ". Figures are medians of interleaved repeats. A ratio is lull's figure over the reference's, so lower is better.")
-    (folder / "report.html").write_text(as_html(intro, pictures, [*sections(rows), ("Every row", "", figure_table(rows))]))
+             + ". Figures are medians of interleaved repeats.")
+    (folder / "report.html").write_text(as_html(intro, pictures, [*sections(rows), ("Every row", "", define_scenarios(figure_table(rows), rows))]))
     (folder / "results.md").write_text(as_markdown(intro, pictures, sections(rows)))
     print(f"Wrote {folder / 'report.html'}")
 

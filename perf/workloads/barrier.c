@@ -70,7 +70,7 @@ const struct workload barrier_workload = {
 
 const struct workload barrier_work_workload = {
     .name = "barrier-work",
-    .operation = "the same, with 1 us of work for each thread",
+    .operation = "one round of a barrier, with 1 us of work for each thread",
     .parameters = &(int64_t){1000},
     .min_threads = 2,
     .prepare = prepare,

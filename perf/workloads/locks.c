@@ -235,7 +235,7 @@ const struct workload read_mostly_workload = {
 
 const struct workload read_mostly_writes_workload = {
     .name = "read-mostly-mix",
-    .operation = "the same, with one write in 1000",
+    .operation = "20 ns of work under a read/write lock and 50 ns outside it, with one write in 1000",
     .parameters = &(struct load){20, 50, 999},
     .one_cpu_threads = 8,
     .has_shares = true,

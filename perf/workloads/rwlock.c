@@ -75,7 +75,7 @@ const struct workload read_lock_workload = {
 
 const struct workload read_write_workload = {
     .name = "read-write",
-    .operation = "the same, with one write in 32",
+    .operation = "lock and unlock of one shared read/write lock, with one write in 32",
     .one_cpu_threads = 8,
     .has_shares = true,
     .check = checksums_count_operations,

@@ -183,7 +183,7 @@ const struct workload bursts_workload = {
 
 const struct workload idle_bursts_workload = {
     .name = "idle-bursts",
-    .operation = "the same, from a client that sleeps in between",
+    .operation = "a request of an open loop that sends 64 at once every millisecond, and sleeps in between",
     .parameters = &(struct schedule){1000000, 64, true},
     .group = 2,
     .judged_by = METRIC_P50,

@@ -74,7 +74,7 @@ const struct workload stream_workload = {
 
 const struct workload stream_work_workload = {
     .name = "stream-work",
-    .operation = "the same, with about 200 ns of work for each item on each side",
+    .operation = "an item from one thread to another, with about 200 ns of work for it on each side",
     .parameters = &(struct stream){1, 200},
     STREAM,
     .targets = {{2, 2, "lull-unbounded", METRIC_TIME, "moodycamel", 0},

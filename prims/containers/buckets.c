@@ -54,7 +54,7 @@ bool lull_buckets_add_page(lull_buckets *buckets, uint64_t size, lull_stock *pag
     if (extent.has_root) {
         if (extent.height > 0)
             lull_arch_store64(&taken[extent.levels]->words[0], buckets->roots[extent.height - 1],
-                              LULL_ORDER_RELEASE);
+                              LULL_ORDER_RELAXED);
         lull_arch_store64(&buckets->roots[extent.height], (uintptr_t)taken[extent.levels],
                           LULL_ORDER_RELEASE);
     }

@@ -3,18 +3,12 @@
 #define LULL_CONTAINERS_MEMORY_H
 
 #include "../base/allocator.h"
+#include "../base/tiny.h"
 
 #include <string.h>
 
 /* No size that a caller gives may pass this, which leaves room to add headers without overflow. */
 #define LULL_MAX_BYTES ((size_t)PTRDIFF_MAX / 2)
-
-/* The simulator's containers have tiny pages, so that a few entries cross every kind of boundary. */
-#ifdef LULL_TINY_PAGES
-#define LULL_UNLESS_TINY(usual, tiny) (tiny)
-#else
-#define LULL_UNLESS_TINY(usual, tiny) (usual)
-#endif
 
 static inline size_t lull_divide_up(size_t count, size_t divisor)
 {

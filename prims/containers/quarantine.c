@@ -52,12 +52,13 @@ uint32_t *lull_quarantine_enter(void)
     struct lull_impl_readers *readers = &lull_impl_map_readers;
     forget_readers_in_fork_children();
     uint32_t cpu = own_cpu();
-    /* Both changes are seq_cst, and pair with the fence in lull_quarantine_review. Either the review sees
-     * this reader, or the reader sees all that was done before the review. */
+
     for (uint32_t in_use;
-         LULL_IMPL_UNLIKELY((in_use = lull_arch_load32(&readers->cpus_in_use, LULL_ORDER_SEQ_CST)) <= cpu);)
-        (void)lull_arch_cas32(&readers->cpus_in_use, in_use, cpu + 1, LULL_ORDER_SEQ_CST);
+         LULL_IMPL_UNLIKELY((in_use = lull_arch_load32(&readers->cpus_in_use, LULL_ORDER_RELAXED)) <= cpu);)
+        (void)lull_arch_cas32(&readers->cpus_in_use, in_use, cpu + 1, LULL_ORDER_RELAXED);
     uint32_t *count = &readers->cpus[cpu].counts[lull_arch_load32(&readers->side, LULL_ORDER_RELAXED)];
+    /* The fence pairs with the one in lull_quarantine_review. Either the review sees this reader and its CPU,
+     * or the reader sees all that was done before the review. */
     (void)lull_arch_add32(count, 1, LULL_ORDER_SEQ_CST);
     lull_arch_fence_after_update();
     return count;
@@ -66,8 +67,9 @@ uint32_t *lull_quarantine_enter(void)
 static bool is_deserted(uint32_t side)
 {
     const struct lull_impl_readers *readers = &lull_impl_map_readers;
-    for (uint32_t cpu = lull_arch_load32(&readers->cpus_in_use, LULL_ORDER_SEQ_CST); cpu > 0; cpu--) {
-        if (lull_arch_load32(&readers->cpus[cpu - 1].counts[side], LULL_ORDER_SEQ_CST) != 0)
+    for (uint32_t cpu = lull_arch_load32(&readers->cpus_in_use, LULL_ORDER_RELAXED); cpu > 0; cpu--) {
+        /* Acquire: pairs with lull_quarantine_leave. */
+        if (lull_arch_load32(&readers->cpus[cpu - 1].counts[side], LULL_ORDER_ACQUIRE) != 0)
             return false;
     }
     return true;

@@ -10,8 +10,9 @@
  * Consumers watch the address of `head`, and producers that of `tail`. Each stamp wakes one of them, who
  * passes the wake-up on, since a stamp can uncover several slots that were finished out of order.
  *
- * All accesses are seq_cst, but for the stamps that a batch's first one publishes. Each store of a stamp
- * pairs with its load by the slot's next user, and, like the close, with watch.h. */
+ * Accesses are seq_cst. Each store of a stamp pairs with its load by the slot's next user, and, like the
+ * close, with watch.h. Only a batch's later stamps are relaxed: a thread reaches one of those through the
+ * batch's first, or through an end that a thread which saw the first has moved. */
 #include "queue.h"
 
 #include "../park/lookout.h"
@@ -62,7 +63,7 @@ LULL_ARCH_INLINE void fill_slots(ring *self, uint64_t tail, const char *items, s
         position = after(self, position);
         uint64_t *stamp = stamp_at(self, position);
         lull_copy_item(stamp + 1, items + i * self->item_size, self->item_size);
-        lull_arch_store64(stamp, position + STEP, LULL_ORDER_RELEASE);
+        lull_arch_store64(stamp, position + STEP, LULL_ORDER_RELAXED);
     }
     uint64_t *first = stamp_at(self, tail);
     lull_move_item(move, first + 1, items, self->item_size);
@@ -76,7 +77,7 @@ LULL_ARCH_INLINE void empty_slots(ring *self, uint64_t head, char *items, size_t
         position = after(self, position);
         uint64_t *stamp = stamp_at(self, position);
         lull_copy_item(items + i * self->item_size, stamp + 1, self->item_size);
-        lull_arch_store64(stamp, position + self->lap, LULL_ORDER_RELEASE);
+        lull_arch_store64(stamp, position + self->lap, LULL_ORDER_RELAXED);
     }
     uint64_t *first = stamp_at(self, head);
     lull_move_item(move, items, first + 1, self->item_size);

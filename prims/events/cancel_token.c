@@ -5,7 +5,7 @@
  * All the tokens of one family are watched at the post of its root. A waiter first marks its token and the
  * ancestors AWAITED, for good, so cancelling a token that nobody ever slept on visits no post.
  *
- * All accesses to the state are seq_cst, and pair with one another and with watch.h. */
+ * The mark needs no order: a cancellation either finds it, or comes before it and is seen by the waiter. */
 #define LULL_DEFINING_TOKENS
 #include "cancel_token.h"
 
@@ -74,8 +74,8 @@ static void plan_to_watch(lull_cancel_token *token, lull_watch_plan *plan)
                               .rank = (uintptr_t)token,
                               .due = lull_token_time(token)};
     for (; token != NULL; token = token->impl_parent) {
-        if (lull_arch_load32(&token->impl_state, LULL_ORDER_SEQ_CST) == 0)
-            (void)lull_arch_cas32(&token->impl_state, 0, LULL_CANCEL_AWAITED, LULL_ORDER_SEQ_CST);
+        if (lull_arch_load32(&token->impl_state, LULL_ORDER_RELAXED) == 0)
+            (void)lull_arch_cas32(&token->impl_state, 0, LULL_CANCEL_AWAITED, LULL_ORDER_RELAXED);
     }
 }
 

@@ -59,9 +59,9 @@ int lull_ipc_channel_attach_with(lull_channel *channel, void *region, size_t siz
     int error = lull_allocator_is_valid(allocator) ? read_shape(region, size, item_size, &end) : EINVAL;
     if (error != 0)
         return error;
-    /* Acquire: pairs with the last change by whoever had this side before. */
-    uint32_t tail = lull_arch_load32(&end.ring->tail, LULL_ORDER_ACQUIRE) / LULL_CHANNEL_STEP;
-    uint32_t head = lull_arch_load32(&end.ring->head, LULL_ORDER_ACQUIRE) / LULL_CHANNEL_STEP;
+    /* Relaxed: the first push or pop looks again, and acquires. */
+    uint32_t tail = lull_arch_load32(&end.ring->tail, LULL_ORDER_RELAXED) / LULL_CHANNEL_STEP;
+    uint32_t head = lull_arch_load32(&end.ring->head, LULL_ORDER_RELAXED) / LULL_CHANNEL_STEP;
     if (tail >= 2 * end.capacity || head >= 2 * end.capacity)
         return EPROTO;
     struct lull_impl_channel *self = lull_channel_make_ends(&end, 0, allocator);

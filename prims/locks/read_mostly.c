@@ -74,7 +74,7 @@ static void forget_waiters_of_parent(lull_read_mostly *lock)
         return;
     lull_waitq *queue = lull_waitq_lock_object(lock);
     if (lull_arch_load32(&lock->impl_generation, LULL_ORDER_RELAXED) != generation && !lock->impl_is_written)
-        lull_arch_store64(&lock->impl_gate.impl_state, 0, LULL_ORDER_RELEASE); /* as a write unlock */
+        lull_arch_store64(&lock->impl_gate.impl_state, 0, LULL_ORDER_RELAXED);
     lull_arch_store32(&lock->impl_generation, generation, LULL_ORDER_RELEASE);
     lull_waitq_unlock(queue);
 }

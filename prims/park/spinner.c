@@ -1,19 +1,23 @@
 /* Adaptive spinning: a thread spends on spinning what spinning has earned it.
  *
- * Each thread keeps a few histories, and the address that it waits on chooses one. Nothing here affects
- * correctness, so objects may share a history.
+ * What a thread has learnt is a history. It keeps a few, and the address that it waits on chooses one.
+ * Nothing here affects correctness, so objects may share a history. A history is in one of two states.
  *
- * - A spin that ends its wait earns credit. One that fails is charged its whole length.
- * - A history that runs into debt skips the spin in the next few waits. Each time that this happens again it
- *   skips four times as many.
- * - Only short waits count as skipped, so an idle thread never spins again. A wait that ends before the
- *   thread is even asleep shows that its partner is running, and ends the skipping at once.
- * - The first spin after that is a probe. It lasts twice as long as the longest recent wait, which covers a
- *   partner's wake-up, so a pair that sleeps finds its way back to spinning.
- * - Failed probes also come out of an allowance for the CPU, so that many threads on it waste no more on
- *   learning than one would.
- * - A thread that is preempted while it spins shares its CPU. For a while after that, only spins that are
- *   shorter than a context switch earn anything. */
+ * Spinning. The history has credit, in nanoseconds, which sets the length of the next spin. A spin that ends
+ * its wait quickly has saved a sleep, and adds to the credit. One that fails is charged its whole length.
+ *
+ * Skipping. When the credit runs out, the next few waits sleep at once. Each time that this happens again
+ * there are four times as many of them. Only short waits count, since a spin could not have helped a long
+ * one, so an idle thread never starts to spin again. A wait that ends before the thread is even asleep shows
+ * that its partner is running, and ends the skipping at once.
+ *
+ * The first spin after skipping is called a probe. By then the partner may be sleeping between its turns too,
+ * and a short spin would always fail. So a probe lasts twice as long as the longest recent wait, which is
+ * time enough for the partner to wake up. Failed probes are also charged to the CPU, which may spend only a
+ * small share of its time on them, so that many threads waste no more on learning than one would.
+ *
+ * A thread that is preempted while it spins shares its CPU. For a while after that, only spins that are
+ * shorter than a context switch earn anything. */
 #include "spinner.h"
 
 #include "../base/spin_setting.h"

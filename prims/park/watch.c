@@ -15,13 +15,12 @@ static lull_watcher *first_watcher(const lull_waitq *queue)
     return (lull_watcher *)queue->first;
 }
 
-/* Seq_cst, here and in lull_watch_enlist: pairs with lull_impl_watch_may_have_sleepers and `may_be_watched`.
- * Either the updater sees the watcher, or the watcher's next look at the object sees the update. */
+/* Relaxed: an updater that misses these stores only pays a visit. */
 static void update_filter_and_unlock(lull_waitq *queue)
 {
     uint64_t *filter = &lull_impl_watched[lull_impl_table_index(queue->key)];
     if (queue->first == NULL && lull_trie_has_prefix(queue->others, queue->key, LULL_WATCH_FILTER_BITS))
-        lull_arch_store64(&queue->unwatched, queue->key, LULL_ORDER_SEQ_CST);
+        lull_arch_store64(&queue->unwatched, queue->key, LULL_ORDER_RELAXED);
     else if (queue->first == NULL)
         lull_arch_store64(filter,
                           lull_arch_load64(filter, LULL_ORDER_RELAXED) & ~lull_watch_bit_of(queue->key),
@@ -51,6 +50,8 @@ void lull_watch_enlist(lull_watcher *watcher, const void *object, bool keeps_pla
     (keeps_place || is_observer ? lull_waitq_push_front : lull_waitq_push_back)(queue, &watcher->node);
     first_watcher(queue)->overview = overview;
 
+    /* Seq_cst: both stores pair with lull_impl_watch_may_have_sleepers and `may_be_watched`. Either the
+     * updater sees the watcher, or the watcher's next look at the object sees the update. */
     if (lull_arch_load64(&queue->unwatched, LULL_ORDER_RELAXED) == key)
         lull_arch_store64(&queue->unwatched, 0, LULL_ORDER_SEQ_CST);
     uint64_t *filter = &lull_impl_watched[lull_impl_table_index(key)];

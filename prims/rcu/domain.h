@@ -8,12 +8,13 @@
 
 #include "../../kernel_if/clock.h"
 #include "../base/fork.h"
+#include "../base/tiny.h"
 #include "../locks/mutex.h"
 #include "../park/waitq.h"
 #include "rcu.h"
 
 /* A batch pays for one heavy fence, and should still fit in a CPU's cache. */
-enum { LULL_RCU_BATCH = 2048, LULL_RCU_PERIOD_NS = 10000000 };
+enum { LULL_RCU_BATCH = LULL_UNLESS_TINY(2048, 4), LULL_RCU_PERIOD_NS = 10000000 };
 
 enum { LULL_RCU_STOP = 1, LULL_RCU_CHANGE = 2 };
 

@@ -67,12 +67,15 @@ LULL_API int lull_rcu_domain_synchronize_timed(lull_rcu_domain *domain, lull_tim
  * up by a stalled reader and never fails; aborts on a null `reclaim`. Safe inside a read section or a
  * callback. Releases to the callback.
  *
- * Every 2048th call, and one of the first 32 after 10 ms, also polls, and so may run callbacks, even this
- * one, under the caller's own locks, unless the domain has an executor or a lent thread. It runs a slice of
- * them: at most 3072, and more only to keep up with what callbacks themselves retire. With more than 65,536
- * pending, such a call also waits: up to 10 ms for a thread that is in the middle of a grace period, and for
- * an executor or lent thread to finish 4096 callbacks for each such waiter, or none for 10 ms.
- */
+ * **It may run callbacks**, even this one, under the caller's own locks, unless the domain has an executor or
+ * a lent thread. That happens in every 2048th call, and in one of the first 32 calls that come 10 ms after
+ * the last such time. It runs one slice, which is at most 3072 callbacks. Only if callbacks have retired more
+ * objects does a slice grow, to keep up with them.
+ *
+ * **It may wait** in those same calls, if more than 65,536 callbacks are pending. It gives a thread that is
+ * in the middle of a grace period up to 10 ms to finish. With an executor or a lent thread it then waits
+ * until that has run 4096 more callbacks, after those that earlier callers are waiting for. It gives up after
+ * 10 ms in which none has finished. */
 LULL_API void lull_rcu_domain_retire(lull_rcu_domain *domain, lull_rcu_head *head,
                                      void (*reclaim)(lull_rcu_head *head));
 

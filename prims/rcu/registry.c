@@ -2,16 +2,19 @@
  * unloaded, and any others are mapped. Owners are guarded by a wait queue's lock, which no fork child
  * inherits and which is never held across a grace period.
  *
- * A thread exits without a word, so the registry asks the kernel which owners are gone, in two places:
+ * A reader belongs to a thread, its owner. Threads exit without telling lull, so the registry must ask the
+ * kernel whether an owner still exists, at a system call each. It asks in two places:
  *
- * - A claim takes the lowest free reader. Whenever the number in use has doubled it first asks about them
- * all, so its cost per thread is constant.
- * - Every few scans ask about the next reader in turn. If that one's thread is gone they go on through a
- * batch, and so does the next scan. Scans are then soon as quick as before a burst of threads.
+ * - When a thread claims a reader, and twice as many are in use as after the last such sweep, it asks about
+ *   all of them. Since the number has to double, that costs a constant amount for each thread.
+ * - Every few scans, an updater asks about the next couple of readers in turn. If their owners have gone,
+ * many others probably have too, so it goes on through a batch, and the next scan does the same. Scans are
+ * thus soon as quick as before a burst of threads, even if no new thread comes.
  *
- * In a fork child only the thread that forked is left, under a new id. It knows its own readers, and another
- * thread finds them by its mark. Where there is no mark, all are kept as its own until it comes here itself.
- */
+ * In a fork child only the thread that forked is left, under a new id, and the other readers must be freed.
+ * That thread knows which are its own. Another thread can tell by the owner's mark, an address that a fork
+ * does not change; see kernel_if/thread_id.h. Where the system gives no mark, it has to keep them all until
+ * the thread that forked comes here itself. */
 #include "registry.h"
 
 #include "../../kernel_if/memory.h"

@@ -25,6 +25,10 @@ reports() {
     done
 }
 
+has_stacks() {
+    expect "$how: $arguments: stacks" "$(grep -c '#0 ' "$scratch/report")" "$1"
+}
+
 is_silent() {
     timeout 20 "$scratch/misuse" "$@" 2>"$scratch/report" || fail "$how: $*: $(cat "$scratch/report")"
 }
@@ -35,20 +39,31 @@ check_reports() {
         reports "$kind relock" "lull: relock" " first " @lock
         reports "$kind unlock" "held by another thread" @unlock @lock
         reports "$kind unlock-free" "is not locked" @unlock
+        [ "$kind" = read_mostly ] || reports "$kind unlock-cleared" "not the owner"
         reports "$kind inversion" "lock-order cycle" " first" " second" @lock "Earlier:"
+        expect "$how: the first heading" "$(sed -n 2p "$scratch/report")" Now:
+        has_stacks 2
         reports "$kind long-cycle" "lock-order cycle" " first" " second" " third"
         [ "$kind" = synch2 ] || reports "$kind assert" "asserts" @assert @lock
     done
     for kind in mutex monitor pi_mutex; do
         reports "$kind wait" "waits with" @wait @lock
         reports "$kind wait-for-outer" "lock-order cycle" @wait
+        reports "$kind cycle-after-a-wait" "lock-order cycle"
     done
+    reports "mutex relock" "asks for mutex first" "took mutex first" "would never return"
+    reports "reader relock-after-a-visitor" "asks for rwlock first for reading" "if a writer came between"
+    reports "mostly_reader upgrade" "lull: relock"
+    reports "reader assert-other-mode" "other mode"
+    is_silent writer assert-other-mode
+    for steps in +rr+wr-wr +wr+rw-wr +rr+rw-rw +rw+wr-rw; do reports "modes $steps" "lock-order cycle"; done
+    is_silent modes +rr+wr-rw
     reports "reader upgrade" "lull: relock" "for reading" @lock
     reports "reader other-mode" "other mode" @lock
     is_silent reader cross-readers
     reports "writer cross-readers" "lock-order cycle"
     reports "mutex once-cycle" "lock-order cycle" "once onces"
-    reports "once self" "its own function" @inner @outer
+    reports "once self" "its own function" " calls once" " began to run once" @inner @outer
 }
 
 build "gcc -std=c11 -O2 -DLULL_CHECKED" $source liblull.a
@@ -76,6 +91,7 @@ for flags in "g++ -O0" "clang++ -O2"; do
     build "$flags -std=c++17 -DLULL_CHECKED" tests/programs/misuse.cc liblull.a
     is_silent
     reports inversion "lock-order cycle" "#0 bank::transfer("
+    has_stacks 4
 done
 build "g++ -O1 -std=c++17 -fsanitize=thread" tests/programs/misuse.cc liblull.a
 is_silent

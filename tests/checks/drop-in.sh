@@ -9,8 +9,8 @@ expect "exports" "$(exports "$preload")" "$(exports "$libc" | grep '^pthread_con
 # client FLAG...
 client() {
     $compile "$@" tests/programs/versioned_client.c -o "$scratch/client"
-    run preloaded "$scratch/client"
-    expect "waits served with $*" "$(served)" 4
+    run preloaded "$scratch/client" monotonic
+    expect "waits served with $*" "$(served)" 5
 }
 client
 client -DCLOCKWAIT_VERSION='"GLIBC_2.30"'

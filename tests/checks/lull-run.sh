@@ -3,6 +3,7 @@
 . tests/checks/common.sh
 make -s install BUILD="$BUILD" PREFIX="$scratch/a prefix" LIBDIR=lib64 >/dev/null
 g++ -O2 tests/programs/contended.cc -o "$scratch/shop"
+gcc -std=c11 -D_GNU_SOURCE tests/programs/comparing.c prims/posix/run/comparison.c "$BUILD/liblull.a" -lm -o "$scratch/comparing"
 cd "$scratch"
 PATH="$scratch/a prefix/bin:$scratch:$PATH"
 
@@ -27,13 +28,16 @@ grep -qE 'main;shop::pay\(\);lock:shop::till [0-9]+$' stacks || fail "folded sta
 run 0 sh -c 'shop 0 --compare; shop 0'
 run 0 sh -c 'shop 0; true'
 says "$row"
+if grep -q 'writing the profile' report; then fail "a false error: $(cat report)"; fi
+LD_PRELOAD=libm.so.6 run 0 printenv LD_PRELOAD
+case $(cat output) in libm.so.6:?*) ;; *) fail "another preload is lost: $(cat output)" ;; esac
 run 0 --drop-in cond shop 0
 says "Waits for locks: none"
 
 python3 - <<'END' || fail "signals"
 import os, signal, subprocess
 for number in signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGKILL:
-    child = subprocess.Popen(["lull-run", "shop", "pause"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+    child = subprocess.Popen(["lull-run", "shop", "pause"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, close_fds=False,
                              preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     assert child.stdout.readline() == "ready\n"
     child.send_signal(number)
@@ -50,7 +54,8 @@ signal.sigwait([first + 1])
 print(sum(signal.sigtimedwait([first], 0) is not None for _ in range(3)))
 """
 for send in os.kill, os.killpg:
-    child = subprocess.Popen(["lull-run", "/usr/bin/python3", "-c", count], stdout=subprocess.PIPE, stderr=subprocess.PIPE, process_group=0)
+    child = subprocess.Popen(["lull-run", "/usr/bin/python3", "-c", count], stdout=subprocess.PIPE, stderr=subprocess.PIPE, process_group=0,
+                             close_fds=False)
     child.stdout.readline()
     child.send_signal(signal.SIGTSTP)
     assert os.WIFSTOPPED(os.waitpid(child.pid, os.WUNTRACED)[1])
@@ -66,7 +71,21 @@ for library in "$scratch/a prefix"/lib64/liblull-pthread*.so; do
 done
 
 run 127 no-such-program
+expect "lines for a missing program" "$(wc -l <report)" 1
 run 126 ./stacks
+expect "lines for a file that cannot run" "$(wc -l <report)" 1
+run 0 --help
+grep -q '^Usage' output || fail "no help"
+run 0 --version
+grep -q '^lull-run [0-9]' output || fail "no version"
+run 125 --runs 1
+says "takes a number"
+
+# A child that outlives lull-run finds no table, and says nothing. It warns of a file that is not one.
+warnings() {
+    LULL_IMPL_PROFILE_TABLE=$1 LD_PRELOAD=liblull-pthread.so LD_LIBRARY_PATH="$scratch/a prefix/lib64" shop 0 2>&1 | grep -c ^lull: || true
+}
+expect "warnings for a table that has gone, a file, and a path through one" "$(warnings gone) $(warnings stacks) $(warnings stacks/x)" "0 1 1"
 for bad in "" --unknown "--drop-in some shop" "--runs 3 shop" "--compare --runs 1 shop" "--compare --folded f shop" "--folded /no/f shop"; do
     # shellcheck disable=SC2086
     run 125 $bad
@@ -80,7 +99,7 @@ chmod +x script
 musl-gcc five.c -o musl
 gcc -fsanitize=address five.c -o asan
 echo '__attribute__((section(".go.buildinfo"))) const char info[] = "Go";' | gcc five.c -xc - -o go
-for obstacle in "static:statically linked" "script:statically linked" "musl:another libc" "go:Go program" asan:AddressSanitizer; do
+for obstacle in "static:statically linked" "./static:statically linked" "script:statically linked" "musl:another libc" "go:Go program" asan:AddressSanitizer; do
     run 5 --compare "${obstacle%:*}"
     says "${obstacle#*:}"
 done
@@ -88,7 +107,19 @@ if [ "$(id -u)" = 0 ]; then
     gcc five.c -o setuid && chown nobody setuid && chmod u+s setuid
     run 5 setuid
     says "is setuid"
+    gcc five.c -o setgid && chgrp 1 setgid && chmod g+s setgid
+    run 5 setgid
+    says "is setuid or setgid"
 fi
+printf '#!/bin/sh\nexit 5\n' >dynamic-script && chmod +x dynamic-script
+run 5 dynamic-script
+says "took"
+
+# This one ends before any library's constructor.
+printf '#include <unistd.h>\nstatic void end(void) { _exit(4); }\n__attribute__((used, section(".preinit_array"))) static void (*early)(void) = end;' |
+    gcc five.c -xc - -o early
+run 4 early
+says "never loaded lull"
 
 # The first run fills the caches. Each reads the same input.
 seq 3 >input
@@ -96,3 +127,17 @@ run 0 --compare --runs 2 cat <input
 expect "runs" "$(wc -l <output)" 15
 run 3 --compare shop 3
 says "a run without lull failed"
+echo lost | run 0 --compare --runs 2 cat
+says "cannot be read again"
+expect "input from a pipe" "$(cat output)" ""
+
+# compare SECONDS...
+compare() {
+    comparing "$@" <input >output 2>report
+}
+compare 0.50 0.51 0.52
+expect "the order of the runs" "$(cat output)" -L--LL-
+says '^time +1.000 s +0.510 s +0.510  0.456 to 0.571  faster$'
+says '^CPU .* more CPU$'
+compare 0.9 1.1 0.9 1.1 0.9 1.1 0.9 1.1 0.9 1.1 0.9 1.1
+says '^time .* 0.995  0.906 to 1.093  no change beyond the noise$'

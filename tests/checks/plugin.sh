@@ -15,6 +15,8 @@ membarriers() {
     grep -c membarrier "$scratch/trace" || true
 }
 expect "membarrier calls with fences" "$(membarriers 1)" 0
+[ "$(membarriers 0)" -gt 0 ] || fail "0 switched membarrier off"
+expect "warnings for 0" "$(cat "$scratch/errors")" ""
 [ "$(membarriers 10)" -gt 0 ] || fail "a bad value switched membarrier off"
 grep -q '^lull: LULL_RCU_FENCES: expected 0 or 1' "$scratch/errors" || fail "no warning of a bad value"
 

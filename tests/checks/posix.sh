@@ -22,6 +22,12 @@ run() {
         fail "$way: $* failed: $(grep -v '^lull: pid' "$scratch/errors")"
 }
 
+# run_scenarios WAY PROGRAM also prints what the program does, and keeps that in $scratch/output.
+run_scenarios() {
+    (run "$1" "$2" >"$scratch/output") || fail "$(cat "$scratch/output")"
+    cat "$scratch/output"
+}
+
 # The number of waits that lull served in the last run, a line for each process.
 served() {
     sed -n 's/^lull: pid [0-9]*: \([0-9]*\) waits served.*/\1/p' "$scratch/errors"

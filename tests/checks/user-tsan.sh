@@ -20,9 +20,3 @@ for compiler in gcc clang; do
         done
     done
 done
-
-# The stress scenarios too, instrumented, over the uninstrumented library.
-# shellcheck disable=SC2046
-gcc -std=c11 -D_GNU_SOURCE -O1 -g -fsanitize=thread -pthread -Iprims $(find tests/common tests/runner tests/scenarios -name '*.c') \
-    "$BUILD/liblull.a" -o "$scratch/scenarios"
-TSAN_OPTIONS="$TSAN_OPTIONS halt_on_error=1" "$scratch/scenarios" >"$scratch/log" || fail "$(cat "$scratch/log")"

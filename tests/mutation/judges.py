@@ -14,7 +14,9 @@ from pathlib import Path
 
 SURVEY = -1  # as in switch.c
 COMPILERS = ("cc", "gcc", "g++", "clang", "clang++", "musl-gcc")
-CHECKS = "conformance drop-in drop-in-all checked profile lull-run cpp unwinding plugin deepbind bare spin-variable valgrind user-tsan"
+CHECKS = """conformance conformance-all drop-in drop-in-all counted-waits checked profile lull-run cpp unwinding plugin deepbind bare
+    spin-variable fake-clock valgrind user-tsan"""
+UNDER_TSAN = ("profile/", "uncontended/")  # what the simulator cannot run
 NO_VERDICT = re.compile(r"too \w+ .* for the simulator|^0 passed, 0 failed, 1 skipped", re.MULTILINE)
 
 
@@ -45,13 +47,19 @@ def scenario_names(folder: Path) -> list[str]:
 def list_stages(tree: Path) -> list[Stage]:
     simulated = scenario_names(tree / "tests/sim/scenarios")
     briefly = ["build/lull-sim", "--max-bound", "1", "--seeds", "100"]
-    threads = [Judge(f"threads:{name}", ["build/lull-test-plain", name]) for name in scenario_names(tree / "tests/scenarios")]
+    real = scenario_names(tree / "tests/scenarios")
+    sanitized = [Judge(f"tsan:{name}", ["build/variants/tsan/lull-test-plain", name]) for name in real if name.startswith(UNDER_TSAN)]
     checks = [Judge(f"check:{name}", ["sh", f"tests/checks/{name}.sh"]) for name in CHECKS.split()]
+    checks.append(Judge("check:no-madvise", ["sh", "tests/checks/no-madvise.sh", "fork/"]))
+    musl = ["BUILD=build/musl", "CC=musl-gcc"]
+    on_musl = [Judge(f"musl:{name}", ["env", *musl, "sh", f"tests/checks/{name}.sh"]) for name in ("conformance", "conformance-all")]
     return [
         Stage("brief", ["build/lull-sim"], [Judge(f"brief:{name}", [*briefly, name]) for name in simulated]),
-        Stage("threads", ["build/lull-test-plain"], threads),
+        Stage("threads", ["build/lull-test-plain"], [Judge(f"threads:{name}", ["build/lull-test-plain", name]) for name in real]),
         Stage("deep", ["build/lull-sim"], [Judge(f"deep:{name}", ["build/lull-sim", name]) for name in simulated], tries_conditions=False),
-        Stage("check", ["all"], checks, survey_runs=2),  # the second with remember.sh's help
+        Stage("tsan", ["build-tsan"], sanitized),
+        Stage("check", ["all", "build/lull-test-plain"], checks, survey_runs=2),  # the second with remember.sh's help
+        Stage("musl", ["all", *musl], on_musl, survey_runs=2),
     ]
 
 
@@ -78,6 +86,9 @@ def run(judge: Judge, tree: Path, mutant: int, limit: float) -> tuple[str, bytes
         "TMPDIR": f"{tree}/scratch",
         "BUILD": "build",
         "LULL_SIM_BRIEF": "1",
+        "LULL_TEST_HANG_SECONDS": "10",
+        "LULL_TEST_STOP_AT_FAILURE": "1",
+        "TSAN_OPTIONS": "halt_on_error=1 atexit_sleep_ms=0",
     }
     with tempfile.NamedTemporaryFile(buffering=0) as board, tempfile.TemporaryFile() as output:
         board.write(struct.pack("i", mutant))

@@ -100,7 +100,9 @@ def run_stage(stage: judges.Stage, tree: Path, everything: list[Mutant], left: l
         for _ in range(stage.survey_runs):
             list(pool.map(lambda judge: judges.survey(judge, tree), stage.judges))
         trial = Trial(stage, tree, everything, options)
-        list(pool.map(lambda mutant: trial.judge(mutant, history.get(mutant.key, "")), left))
+        for done, _ in enumerate(pool.map(lambda mutant: trial.judge(mutant, history.get(mutant.key, "")), left), 1):
+            if done % 200 == 0:
+                print(f"{stage.name}: {done} tried", flush=True)
 
 
 def report(mutants: list[Mutant]) -> bool:

@@ -72,7 +72,13 @@ static void check_memory(void)
         EXPECT(memcmp(block, "bcdefghijkxx", 12) == 0 && memcmp(block, "bd", 2) < 0 &&
                block[size - 1] == 'x');
         free(block);
+        char *volatile again = malloc(size);
+        EXPECT(again == block || size > 16000); /* a large one is mapped afresh */
+        free(again);
     }
+    free(NULL);
+    void *volatile too_large = malloc(PTRDIFF_MAX / 2);
+    EXPECT(too_large == NULL);
 }
 
 int main(int argc, char **argv)

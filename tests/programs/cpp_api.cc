@@ -91,6 +91,34 @@ template <class... Limits> static void check_never_come(Limits... limits)
      ...);
 }
 
+static void notify_all_reaches_every_waiter()
+{
+    lull::mutex mutex;
+    lull::condition_variable changed;
+    int arrived = 0;
+    const auto meet = [&] {
+        std::unique_lock lock(mutex);
+        if (++arrived == 3)
+            changed.notify_all();
+        changed.wait(lock, [&] { return arrived == 3; });
+    };
+    std::thread first(meet);
+    std::thread second(meet);
+    meet();
+    first.join();
+    second.join();
+}
+
+static void limits_are_rounded_up()
+{
+    using point = chrono::time_point<chrono::steady_clock, chrono::duration<double, std::nano>>;
+    const auto deadline_for = [](double ns) {
+        return lull::within(point(point::duration(ns)),
+                            [](lull_time deadline) { return static_cast<int>(deadline); });
+    };
+    CHECK(deadline_for(2.25) == 3 && deadline_for(2) == 2);
+}
+
 static void limits_do_not_overflow()
 {
     check_never_come(chrono::hours::max(), chrono::nanoseconds::max(), chrono::duration<uint64_t>::max(),
@@ -238,7 +266,7 @@ static void delayed_items_keep_their_order()
         CHECK(*queue.cancel(cancelled).value().number == 0 && !queue.cancel(cancelled));
         for (int i = 1; i <= 3; i++)
             CHECK(*queue.pop().value().number == i);
-        CHECK(!queue.try_pop() && queue.size() == 1);
+        CHECK(!queue.try_pop() && queue.push(tracked(5), 1h) != 0 && queue.size() == 2);
     }
     CHECK(tracked::alive == 0);
 }
@@ -287,6 +315,8 @@ int main(int argc, char ** /* argv */) // NOLINT(bugprone-exception-escape)
     guards_exclude<lull::shared_mutex>();
     guards_exclude<lull::monitor>();
     readers_share();
+    notify_all_reaches_every_waiter();
+    limits_are_rounded_up();
     limits_do_not_overflow();
     monitors_take_lambdas();
     items_arrive_or_are_destroyed<lull::queue<tracked>>(size_t{3});

@@ -39,6 +39,8 @@ static void lock(any_lock *any)
         lull_rwlock_read_lock(&any->rwlock); /* reader: lock */
     else if (is("read_mostly"))
         lull_read_mostly_write_lock(&any->read_mostly); /* read_mostly: lock */
+    else if (is("mostly_reader"))
+        lull_read_mostly_read_lock(&any->read_mostly);
     else if (is("pi_mutex"))
         lull_pi_mutex_lock(&any->pi_mutex); /* pi_mutex: lock */
     else
@@ -199,6 +201,35 @@ static void cross_readers(void)
     nest(&second, &first);
 }
 
+/* Each step is three letters: + for first then second or - for the reverse, and the mode of each, r or w. */
+static void nest_in_modes(const char *steps)
+{
+    (void)lull_rwlock_init(&first.rwlock, LULL_RWLOCK_PREFER_READERS);
+    (void)lull_rwlock_init(&second.rwlock, LULL_RWLOCK_PREFER_READERS);
+    for (; *steps != '\0'; steps += 3) {
+        any_lock *order[] = {*steps == '+' ? &first : &second, *steps == '+' ? &second : &first};
+        for (int i = 0; i < 4; i++) {
+            kind = steps[1 + i % 2] == 'r' ? "reader" : "writer";
+            i < 2 ? lock(order[i]) : (void)unlock(order[i - 2]);
+        }
+    }
+}
+
+static void make_a_long_cycle(void)
+{
+    if (is("synch2"))
+        second.synch2.impl_waker = 1; /* as contention may leave it */
+    nest(&first, &second);
+    nest(&second, &third);
+    nest(&third, &first);
+}
+
+static void *lock_and_unlock(void *any)
+{
+    lock(any);
+    return unlock(any);
+}
+
 static void use_correctly(void)
 {
     reuse_addresses();
@@ -317,7 +348,15 @@ static bool commit_while_holding(const char *fault)
     else if (strcmp(fault, "wait-for-outer") == 0)
         lock(&second), wait_briefly(&first);
     else if (strcmp(fault, "upgrade") == 0)
-        kind = "writer", lock(&first);
+        kind = is("reader") ? "writer" : "read_mostly", lock(&first);
+    else if (strcmp(fault, "relock-after-a-visitor") == 0)
+        on_another_thread(lock_and_unlock, &first), lock(&first);
+    else if (strcmp(fault, "unlock-cleared") == 0)
+        unlock(memset(&first, 0, sizeof first));
+    else if (strcmp(fault, "cycle-after-a-wait") == 0)
+        wait_briefly(&first), lock_and_unlock(&second), unlock(&first), nest(&second, &first);
+    else if (strcmp(fault, "assert-other-mode") == 0)
+        kind = is("reader") ? "writer" : "reader", assert_held(&first);
     else if (strcmp(fault, "other-mode") == 0)
         kind = "writer", unlock(&first);
     else
@@ -334,6 +373,8 @@ int main(int count, char **arguments)
     const char *fault = arguments[2];
     if (is("once"))
         lull_once_run(&once, run_again, &once); /* once: outer */
+    else if (is("modes"))
+        nest_in_modes(fault);
     else if (strcmp(fault, "none") == 0)
         use_correctly();
     else if (strcmp(fault, "broken-path") == 0)
@@ -351,7 +392,7 @@ int main(int count, char **arguments)
     else if (strcmp(fault, "inversion") == 0)
         invert_after_contention();
     else if (strcmp(fault, "long-cycle") == 0)
-        nest(&first, &second), nest(&second, &third), nest(&third, &first);
+        make_a_long_cycle();
     else if (strcmp(fault, "unlock-free") == 0)
         unlock(&first);
     else if (strcmp(fault, "race") == 0)

@@ -1,4 +1,5 @@
-/* Runs the scenarios without Criterion, for ThreadSanitizer, musl and qemu. Arguments are name prefixes. */
+/* Runs the scenarios without Criterion, for ThreadSanitizer, musl and qemu. Arguments are name prefixes.
+ * With LULL_TEST_STOP_AT_FAILURE set, the first failure is the last. */
 #include "scenario.h"
 
 #include <stdio.h>
@@ -55,7 +56,8 @@ int main(int argc, char **argv)
 {
     (void)argc;
     unsigned counts[3] = {0};
-    for (size_t i = 0; i < entry_count; i++) {
+    bool stops_at_failure = getenv("LULL_TEST_STOP_AT_FAILURE") != NULL;
+    for (size_t i = 0; i < entry_count && !(stops_at_failure && counts[FAILED] > 0); i++) {
         if (is_selected(entries[i].name, argv + 1))
             counts[run(&entries[i])]++;
     }

@@ -170,3 +170,13 @@ SCENARIO(atomic_monitor, stress)
 {
     stress_run(&(struct stress){start_below_wrap, queue_by_ticket, check_served});
 }
+
+SCENARIO(atomic_monitor, a_try_gives_the_value_only_on_success)
+{
+    uint64_t value = 0;
+    lull_atomic_monitor_store(&monitor, 5);
+    CHECK(lull_atomic_monitor_wait_until_try(&monitor, at_least, &(uint64_t){6}, &value) == EBUSY &&
+          value == 0);
+    CHECK(lull_atomic_monitor_wait_until_try(&monitor, at_least, &(uint64_t){4}, &value) == 0 && value == 5);
+    CHECK_EQ(lull_atomic_monitor_wait_until_try(&monitor, at_least, &(uint64_t){4}, NULL), 0);
+}

@@ -134,3 +134,18 @@ SCENARIO(channel, stress)
         stress_run(&(struct stress){prepare, send_or_receive, check_balance});
     }
 }
+
+SCENARIO(channel, items_of_every_size_arrive_whole)
+{
+    for (size_t size = 1; size <= 300; size++) {
+        unsigned char sent[300];
+        unsigned char received[300] = {0};
+        CHECK_EQ(lull_channel_init(&channel, 2, size), 0);
+        for (int round = 1; round <= 5; round++) {
+            memset(sent, round, size);
+            CHECK(lull_channel_push_try(&channel, sent) == 0 && lull_channel_length(&channel) == 1);
+            CHECK(lull_channel_pop_try(&channel, received) == 0 && memcmp(sent, received, size) == 0);
+        }
+        lull_channel_destroy(&channel);
+    }
+}

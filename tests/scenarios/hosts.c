@@ -122,6 +122,31 @@ SCENARIO(hosts, fibers_leave_callbacks_in_any_order)
     CHECK_EQ(lull_rcu_barrier_timed(lull_after(10 * SECOND)), 0);
 }
 
+static void open_another_and_exit(void *unused)
+{
+    (void)make_fiber(&fibers[1], suspend_in_second_once);
+    resume(&fibers[1]);
+    pthread_exit(unused);
+}
+
+static void run_first_once(void *unused)
+{
+    lull_once_run(&onces[0], open_another_and_exit, unused);
+}
+
+static void note_run(void *has_run)
+{
+    *(bool *)has_run = true;
+}
+
+SCENARIO(hosts, an_unwinding_leaves_another_fibers_callback_open)
+{
+    bool has_run = false;
+    thread_join(START(run_first_once, NULL));
+    CHECK_EQ(lull_once_run_try(&onces[1], note_run, &has_run), EBUSY);
+    CHECK(lull_once_run_try(&onces[0], note_run, &has_run) == 0 && has_run);
+}
+
 static void move_inside_a_callback(void *unused)
 {
     (void)unused;

@@ -185,3 +185,15 @@ SCENARIO(ipc_layouts, a_sender_finishes_a_close_whose_caller_was_killed)
     CHECK_EQ(lull_select_try(&source, 1, NULL), EINVAL);
     lull_channel_destroy(&channel);
 }
+
+SCENARIO(ipc_layouts, a_peer_that_takes_back_an_item_in_use_is_reported)
+{
+    static char items[2][ITEM_BYTES];
+    map_between_fences();
+    CHECK(init('C', region) == 0 && attach('C', region, SIZE) == 0);
+    CHECK(lull_channel_push(&channel, items) == 0 && lull_channel_begin_pop(&channel, &(void *){NULL}) == 0);
+    write_word(TAIL, 0);
+    CHECK_EQ(lull_channel_pop_many_try(&channel, items, 2, &(size_t){0}), EBUSY);
+    CHECK_EQ(lull_channel_end_pop(&channel), EPROTO);
+    lull_channel_destroy(&channel);
+}

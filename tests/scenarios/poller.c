@@ -237,3 +237,18 @@ SCENARIO(poller, misses_no_edge_under_stress)
 {
     stress_run(&(struct stress){prepare_requests, request_or_serve, check_requests});
 }
+
+SCENARIO(poller, goes_quiet_until_the_next_timer_once_the_first_is_popped)
+{
+    lull_delay_queue timers;
+    CHECK_EQ(lull_delay_queue_init(&timers, 1), 0);
+    CHECK(lull_delay_queue_push(&timers, "", lull_after(20 * MILLISECOND), NULL) == 0 &&
+          lull_delay_queue_push(&timers, "", lull_after(3600 * SECOND), NULL) == 0);
+    const lull_source source = lull_delay_queue_pop_source(&timers);
+    start_loop(&source, 1, 0);
+    CHECK(await_next() == 0 && lull_delay_queue_pop_try(&timers, &(char){0}) == 0);
+    check_idle();
+    CHECK(!is_readable(5));
+    end_loop();
+    lull_delay_queue_destroy(&timers);
+}

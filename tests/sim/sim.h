@@ -12,9 +12,9 @@
 #include <stdint.h>
 
 /* `bound` is the number of deviations explored exhaustively: preemptions, stale reads, early timeouts and
- * stray wakes, in any mix. With a bound of 0 the scenario is left to the seeded runs. With SIM_ONCE it has
- * one thread and runs once. */
-#define SIM_ONCE UINT32_MAX
+ * stray wakes, in any mix. With a bound of 0 the scenario is left to the seeded runs. With SIM_CALM it meets
+ * no deviation at all, and so can count steps and system calls. */
+#define SIM_CALM UINT32_MAX
 #define SIM_SCENARIO(suite, name, bound)                                     \
     static void suite##_##name(void);                                        \
     __attribute__((constructor)) static void register_##suite##_##name(void) \
@@ -40,6 +40,16 @@ __attribute__((noreturn)) void sim_exit(void);
  * scene. */
 void sim_settle(void);
 bool sim_has_finished(unsigned thread);
+
+/* sim_settle that orders nothing, so the caller may still read what the others have overwritten. Threads that
+ * wait in either go on in the order of their numbers. */
+void sim_give_way(void);
+
+/* The thread that makes the last of so many more pauses gives way, and so is found in mid-spin. */
+void sim_give_way_after_pauses(unsigned pauses);
+
+/* Makes a system call fail with `error`, so many times. */
+void sim_refuse(long number, int error, unsigned times);
 
 /* Another thread never runs again, and counts as finished. */
 void sim_stall(unsigned thread);
@@ -87,6 +97,9 @@ void sim_set_yield_length(int64_t nanoseconds);
 
 /* Totals for this run. */
 struct sim_counts {
+    unsigned steps; /* atomic accesses, fences, and system calls that could let another thread run */
+    unsigned system_calls;
+    unsigned warnings;
     unsigned pauses;
     unsigned futex_waits;
     unsigned futex_wakes;

@@ -5,7 +5,9 @@
  * store; reading an older one that the view allows is a deviation. That covers store buffers, on x86_64 and
  * on aarch64. A release attaches the thread's view to its store, and an acquire joins it. Sequentially
  * consistent accesses and fences also go through one global view. Real memory always holds the newest value.
- */
+ *
+ * A membarrier is a full fence in the calling thread. In the others it reaches only as far as their compiler
+ * fences, since the compiler may have moved anything else across the place where it interrupts them. */
 #include "engine.h"
 
 #include <string.h>
@@ -34,10 +36,12 @@ static struct thread_views {
     struct view current;
     struct view fenced;     /* as of the last release fence */
     struct view unacquired; /* read by relaxed loads, for the next acquire fence */
+    struct view compiled;   /* as of the last compiler fence */
 } views[MAX_THREADS];
 
 static struct store stores[2 * MAX_STEPS + 1];
 static struct view seq_cst;
+static struct view after_membarrier;
 static size_t word_count;
 static uint16_t store_count;
 
@@ -46,6 +50,7 @@ void atomics_reset(void)
     word_count = store_count = 0;
     memset(views, 0, sizeof views);
     memset(&seq_cst, 0, sizeof seq_cst);
+    memset(&after_membarrier, 0, sizeof after_membarrier);
 }
 
 static void join_stores(struct view *into, const struct view *from)
@@ -129,7 +134,7 @@ static const struct store *choose_store(const struct word *word, lull_order orde
     for (const struct store *store = word->newest->previous;
          store != NULL && store->number >= oldest && count <= MAX_STALE; store = store->previous)
         options[count++] = store;
-    return options[choose(1, count)];
+    return options[choose_staleness(count)];
 }
 
 static void observe(const struct word *word, const struct store *store, lull_order order)
@@ -257,13 +262,19 @@ static void fence(unsigned thread, lull_order order)
         release_into(&own->fenced, thread);
 }
 
-/* What each thread has stored so far becomes visible to all. Nothing comes to happen before anything. */
+/* It makes stores visible. Nothing comes to happen before anything. */
 void atomics_fence_every_thread(void)
 {
     for (unsigned thread = 0; thread < MAX_THREADS; thread++)
-        join_stores(&seq_cst, &views[thread].current);
-    for (unsigned thread = 0; thread < MAX_THREADS; thread++)
-        join_stores(&views[thread].current, &seq_cst);
+        join_stores(&seq_cst, thread == self ? &views[thread].current : &views[thread].compiled);
+    join_stores(&views[self].current, &seq_cst);
+    after_membarrier = seq_cst;
+}
+
+void lull_port_compiler_fence(void)
+{
+    join_stores(&views[self].current, &after_membarrier);
+    views[self].compiled = views[self].current;
 }
 
 void lull_port_fence(lull_order order)

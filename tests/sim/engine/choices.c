@@ -20,7 +20,10 @@ static size_t scripted; /* choices fixed before it began */
 static enum mode mode;
 static unsigned bound;
 static uint64_t random_state;
-static unsigned odds; /* a seeded run deviates once in so many chances */
+/* A seeded run deviates once in so many chances. Some orderings show only if several loads are stale while
+ * nothing else goes astray, so each run draws the two apart. */
+static unsigned usual_odds;
+static unsigned stale_odds;
 
 void choices_start(enum mode new_mode, unsigned new_bound, uint64_t seed)
 {
@@ -59,7 +62,8 @@ void choices_print(void)
 void choices_begin_run(void)
 {
     length = 0;
-    odds = 4U << random_below(&random_state, 5);
+    usual_odds = 4U << random_below(&random_state, 6);
+    stale_odds = 1U << random_below(&random_state, 6);
 }
 
 bool choices_advance(void)
@@ -72,7 +76,7 @@ bool choices_advance(void)
     return scripted > 0;
 }
 
-static unsigned choose_at_random(unsigned free_count, unsigned count)
+static unsigned choose_at_random(unsigned free_count, unsigned count, unsigned odds)
 {
     bool deviate = count > free_count && counts.deviations < MAX_SEEDED_DEVIATIONS &&
                    random_below(&random_state, odds) == 0;
@@ -80,7 +84,7 @@ static unsigned choose_at_random(unsigned free_count, unsigned count)
                    : random_below(&random_state, free_count);
 }
 
-unsigned choose(unsigned free_count, unsigned count)
+static unsigned choose_with(unsigned free_count, unsigned count, unsigned odds)
 {
     if (count == 1)
         return 0;
@@ -88,12 +92,22 @@ unsigned choose(unsigned free_count, unsigned count)
         sim_fail("livelock: too many choices");
     struct choice *choice = &path[length];
     if (length++ >= scripted)
-        choice->taken = mode == MODE_SEEDED ? choose_at_random(free_count, count) : 0;
+        choice->taken = mode == MODE_SEEDED ? choose_at_random(free_count, count, odds) : 0;
     if (choice->taken >= count)
         sim_fail("the choices do not fit: the code has changed, or the scenario is not deterministic");
     choice->affordable = counts.deviations < bound ? count : free_count;
     counts.deviations += choice->taken >= free_count;
     return choice->taken;
+}
+
+unsigned choose(unsigned free_count, unsigned count)
+{
+    return choose_with(free_count, count, usual_odds);
+}
+
+unsigned choose_staleness(unsigned count)
+{
+    return choose_with(1, count, stale_odds);
 }
 
 unsigned sim_choose(unsigned count)

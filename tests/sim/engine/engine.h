@@ -31,6 +31,7 @@ bool choices_advance(void); /* false when the search is complete */
 /* Option 0 is the ordinary course. The first `free_count` options cost nothing and the others one deviation.
  */
 unsigned choose(unsigned free_count, unsigned count);
+unsigned choose_staleness(unsigned count); /* the same for a load, whose option 0 is the newest store */
 void choices_print(void);
 
 /* threads.c */

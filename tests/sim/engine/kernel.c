@@ -38,6 +38,12 @@ static int64_t wall_offset;
 static int64_t promised_deadline; /* the latest from sim_deadline */
 static int64_t yield_ns;
 static int64_t tick_offset;
+static unsigned giving_way_pause;
+static struct refusal {
+    long number;
+    int error;
+    unsigned times;
+} refusal;
 static bool are_warnings_allowed;
 static bool is_eventfd_open;
 static uint32_t is_eventfd_readable;
@@ -48,6 +54,7 @@ void kernel_reset(void)
     memset(sleepers, 0, sizeof sleepers);
     counts = (struct sim_counts){0};
     yield_ns = tick_offset = 0;
+    giving_way_pause = refusal.times = 0;
     are_warnings_allowed = is_eventfd_open = false;
     is_eventfd_readable = false;
     owners_reset();
@@ -101,10 +108,16 @@ int64_t lull_clock_read(lull_clock clock)
     return ++now + (clock == LULL_CLOCK_REALTIME ? wall_offset : 0);
 }
 
+void sim_give_way_after_pauses(unsigned pauses)
+{
+    giving_way_pause = counts.pauses + pauses;
+}
+
 void lull_arch_pause(void)
 {
-    counts.pauses++;
     now += PAUSE_NS;
+    if (++counts.pauses == giving_way_pause)
+        sim_give_way();
 }
 
 void lull_port_prefetch_write(const void *address)
@@ -145,6 +158,7 @@ void sim_allow_warnings(void)
 
 void lull_report(const char *subject, const char *text)
 {
+    counts.warnings++;
     if (!are_warnings_allowed)
         sim_fail("lull reports: %s: %s", subject, text);
 }
@@ -320,9 +334,19 @@ void sim_poll(int fd)
         (void)kernel_sleep(&is_eventfd_readable, 0, NULL, -1, CALLER);
 }
 
+void sim_refuse(long number, int error, unsigned times)
+{
+    refusal = (struct refusal){number, error, times};
+}
+
 long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
 {
     (void)e;
+    counts.system_calls++;
+    if (number == refusal.number && refusal.times > 0) {
+        refusal.times--;
+        return -refusal.error;
+    }
     if (number == SYS_madvise && (a == 0 || running)) /* so a scenario's own pages are not wiped */
         return a == 0 ? -ENOMEM : -EINVAL;
     if (number == SYS_madvise && c == MADV_WIPEONFORK && wiped_count < MAX_WIPED) {

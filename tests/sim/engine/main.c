@@ -69,7 +69,7 @@ static void run_once(const struct scenario *scenario)
 static unsigned bound_of(const struct scenario *scenario)
 {
     unsigned long bound =
-        scenario->bound > 0 && scenario->bound != SIM_ONCE ? scenario->bound + options.deeper : 0;
+        scenario->bound > 0 && scenario->bound != SIM_CALM ? scenario->bound + options.deeper : 0;
     return (unsigned)(bound < options.max_bound ? bound : options.max_bound);
 }
 
@@ -77,17 +77,20 @@ static unsigned long explore_with(const struct scenario *scenario, const struct 
 {
     replay_spin = spin->name;
     (void)lull_spin_set(spin->budget);
-    if (options.replay != NULL || scenario->bound == SIM_ONCE) {
+    if (options.replay != NULL) {
         run_once(scenario);
         return 1;
     }
     unsigned long runs = 0;
     choices_start(MODE_EXHAUSTIVE, bound_of(scenario), 0);
-    for (bool more = spin->exhaustive && scenario->bound > 0 && !options.only_seeded; more;
+    bool is_calm = scenario->bound == SIM_CALM;
+    for (bool more = is_calm || (spin->exhaustive && scenario->bound > 0 && !options.only_seeded); more;
          more = choices_advance()) {
         run_once(scenario);
         runs++;
     }
+    if (is_calm)
+        return runs;
     choices_start(MODE_SEEDED, 0, options.seed);
     for (unsigned long i = 0; i < options.seeds; i++)
         run_once(scenario);

@@ -30,6 +30,8 @@ uint64_t lull_port_add64(uint64_t *word, uint64_t delta, lull_order order);
 uint32_t lull_port_cas32(uint32_t *word, uint32_t expected, uint32_t desired, lull_order order);
 uint64_t lull_port_cas64(uint64_t *word, uint64_t expected, uint64_t desired, lull_order order);
 void lull_port_fence(lull_order order);
+#define LULL_PORT_SEES_COMPILER_FENCES
+void lull_port_compiler_fence(void);
 void lull_port_prefetch_write(const void *address);
 
 void lull_arch_pause(void);

@@ -19,7 +19,7 @@ static struct thread {
 static _Alignas(64) char stacks[MAX_THREADS][STACK_BYTES];
 static struct coroutine host;
 static unsigned thread_count;
-static unsigned steps;
+
 bool running;
 unsigned self;
 
@@ -85,7 +85,7 @@ static unsigned pick_next(void)
 static void schedule(enum state state)
 {
     struct thread *thread = &threads[self];
-    if (++steps > MAX_STEPS)
+    if (++counts.steps > MAX_STEPS)
         sim_fail("livelock: still running after %d steps", MAX_STEPS);
     thread->state = state;
     unsigned next = pick_next();
@@ -158,9 +158,14 @@ void sim_join_all(void)
         sim_join(id);
 }
 
-void sim_settle(void)
+void sim_give_way(void)
 {
     schedule(SETTLING);
+}
+
+void sim_settle(void)
+{
+    sim_give_way();
     for (unsigned id = 0; id < thread_count; id++)
         atomics_acquire_thread(self, id);
 }
@@ -206,7 +211,7 @@ static void run_scenario(void *unused)
 void threads_run(void (*body)(void))
 {
     scenario = body;
-    self = thread_count = steps = 0;
+    self = thread_count = 0;
     sim_spawn(run_scenario, NULL);
     running = true;
     coroutine_switch(&host, &threads[0].coroutine);

@@ -107,6 +107,10 @@ void lull_port_fence(lull_order order)
     machine_spend(ATOMIC_NS);
 }
 
+void lull_port_compiler_fence(void)
+{
+}
+
 void lull_port_prefetch_write(const void *address)
 {
     write_line(address, LULL_ORDER_RELAXED);

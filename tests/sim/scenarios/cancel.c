@@ -134,3 +134,16 @@ SIM_SCENARIO(cancel, a_deadline_is_inherited_and_a_timer_still_falls_due, 1)
     SIM_CHECK(lull_delay_queue_pop_timed(&queue, &(char){0}, lull_until(&children[0])) == ETIMEDOUT);
     SIM_CHECK(lull_cancel_token_check(&children[1]) == ETIMEDOUT);
 }
+
+static void leave_synch2(void *unused)
+{
+    (void)unused;
+    lull_synch2_leave(&synch, 0);
+}
+
+SIM_SCENARIO(cancel, a_side_with_a_token_sees_a_grant_that_came_before_it_slept, 2)
+{
+    lull_synch2_enter(&synch, 0);
+    sim_spawn(leave_synch2, NULL);
+    enter_synch2(NULL);
+}

@@ -266,3 +266,30 @@ SIM_SCENARIO(cond, six_threads_meet, 0)
     for (int i = 0; i < 6; i++)
         sim_spawn(meet_twice, NULL);
 }
+
+SIM_SCENARIO(cond, an_unlock_wakes_four_of_a_broadcasts_waiters_together, SIM_CALM)
+{
+    make_cond();
+    for (int i = 0; i < 5; i++)
+        spawn_waiter(wait_once);
+    lull_mutex_lock(&mutex);
+    lull_cond_broadcast(cond);
+    lull_mutex_unlock(&mutex);
+    SIM_CHECK(sim_counts().futex_wakes == 4);
+}
+
+static void broadcast_once(void *unused)
+{
+    (void)unused;
+    lull_cond_broadcast(cond);
+}
+
+SIM_SCENARIO(cond, may_be_freed_by_a_thread_that_finds_its_waiters_gone, 1)
+{
+    make_cond();
+    spawn_waiter(wait_once);
+    sim_spawn(broadcast_once, NULL);
+    sim_give_way();
+    if (!lull_impl_cond_has_waiters(cond))
+        sim_free(cond);
+}

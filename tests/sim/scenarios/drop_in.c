@@ -1,6 +1,8 @@
 /* What all three algorithms promise, and the relay of the one that uses the table. */
 #include "drop_in.h"
 
+#include <lull.h>
+
 SIM_SCENARIO(drop_in, a_timeout_or_cancel_swallows_no_signal, 2)
 {
     make_cond(sim_choose(ALGORITHMS));
@@ -69,26 +71,43 @@ SIM_SCENARIO(drop_in, a_wall_clock_deadline_follows_the_date, 2)
     sim_set_wall_clock_forward(3600 * LULL_SECOND);
 }
 
-static int count_tokens(const lull_cond_waiter *waiters, int count, uint32_t token)
+SIM_SCENARIO(drop_in, relays_spare_the_broadcaster_unless_the_lock_forbids_them, SIM_CALM)
 {
-    int found = 0;
-    for (int i = 0; i < count; i++)
-        found += waiters[i].base.node.parker.state == token;
-    return found;
+    make_cond(IN_TABLE);
+    scene.lacks_traits = sim_choose(2);
+    for (int i = 0; i < 5; i++) {
+        spawn_waiter(SLEEPS);
+        SIM_CHECK(sim_counts().futex_wakes == 0);
+    }
+    lull_cond_broadcast(scene.cond);
+    SIM_CHECK(sim_counts().futex_wakes == (scene.lacks_traits ? 5 : 2));
+    sim_join_all();
+    SIM_CHECK((scene.tries == 0) == scene.lacks_traits);
 }
 
-/* All went to sleep on CPU 1, and the relay runs on CPU 0, as one that has been moved would. */
-SIM_SCENARIO(drop_in, one_of_two_relays_wakes_the_sleepers_of_another_cpu, SIM_ONCE)
+/* Thread 2 shares the broadcaster's CPU, and finds the lock still held. */
+SIM_SCENARIO(drop_in, a_waiter_yields_to_a_broadcaster_on_its_cpu_but_not_to_a_signaller, SIM_CALM)
 {
-    enum { SLEEPERS = 5 };
-    static lull_cond crowded;
-    static lull_cond_waiter waiters[SLEEPERS];
-    for (int i = 0; i < SLEEPERS; i++) {
-        waiters[i] = (lull_cond_waiter){.base.node.parker = {LULL_PARKER_ASLEEP, 1}, .may_relay = true};
-        lull_cond_enlist(&crowded, &waiters[i]);
-    }
-    lull_cond_broadcast(&crowded);
-    SIM_CHECK(count_tokens(waiters, SLEEPERS, LULL_TOKEN_RELAY) == 2);
-    lull_cond_relay(&crowded);
-    SIM_CHECK(count_tokens(waiters, SLEEPERS, LULL_TOKEN_WOKEN) == SLEEPERS - 2);
+    make_cond(PRIVATE);
+    spawn_waiter(SLEEPS);
+    spawn_waiter(SLEEPS);
+    bool broadcasts = sim_choose(2);
+    lull_mutex_lock(&scene.mutex);
+    lull_private_cond_notify(scene.cond, broadcasts);
+    signal_one();
+    sim_settle();
+    SIM_CHECK(sim_counts().yields == (broadcasts && lull_spin_get() == LULL_SPIN_ADAPTIVE));
+    lull_mutex_unlock(&scene.mutex);
+}
+
+SIM_SCENARIO(drop_in, a_shared_one_may_be_destroyed_by_a_thread_that_never_had_the_mutex, 1)
+{
+    make_cond(SHARED);
+    lull_shared_cond *cond = scene.cond;
+    sim_spawn(wait_once, (void *)SLEEPS);
+    sim_give_way();
+    (void)lull_arch_add64(&cond->tickets, 0, LULL_ORDER_RELAXED); /* it knows of the waiter, and no more */
+    lull_shared_cond_broadcast(cond);
+    lull_shared_cond_destroy(cond);
+    sim_free(cond);
 }

@@ -17,6 +17,8 @@ extern struct scene {
     lull_mutex mutex;
     enum algorithm algorithm;
     bool naps;
+    bool lacks_traits; /* as a robust mutex does */
+    int tries;         /* that have succeeded */
     void *cond;
     int waiting;
     int woken;

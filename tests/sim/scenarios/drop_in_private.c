@@ -184,3 +184,37 @@ SIM_SCENARIO(drop_in, a_signaller_without_the_mutex_puts_nothing_off, 1)
     sim_join(waiter);
     SIM_CHECK(sim_counts().idle_timeouts == 0);
 }
+
+SIM_SCENARIO(drop_in, an_audit_makes_the_wake_call_that_an_unseen_unlock_left, SIM_CALM)
+{
+    make_cond(PRIVATE);
+    scene.naps = true;
+    unsigned waiter = spawn_waiter(SLEEPS);
+    SIM_CHECK(lock_signal_and_unlock() == 0);
+    lull_late_wakes_audit(&scene.mutex);
+    sim_join(waiter);
+    SIM_CHECK(sim_counts().idle_timeouts == 0);
+}
+
+static bool would_nap(int64_t timeout, lull_clock clock)
+{
+    return lull_nap_plan((lull_deadline){lull_clock_read(clock) + timeout, clock}).is_taken;
+}
+
+static void sleep_for(int64_t length, bool is_woken_nearby)
+{
+    lull_nap nap = lull_nap_plan(LULL_NO_DEADLINE);
+    sim_advance(length);
+    lull_nap_learn(&nap, is_woken_nearby);
+}
+
+SIM_SCENARIO(drop_in, a_waiter_naps_only_where_its_last_sleep_was_short, SIM_CALM)
+{
+    SIM_CHECK(would_nap(LULL_SECOND, LULL_CLOCK_REALTIME) &&
+              !would_nap(LULL_MILLISECOND, LULL_CLOCK_REALTIME));
+    sleep_for(LULL_MILLISECOND, true);
+    SIM_CHECK(would_nap(LULL_SECOND, LULL_CLOCK_MONOTONIC));
+    sleep_for(LULL_MILLISECOND, false);
+    SIM_CHECK(!would_nap(LULL_SECOND, LULL_CLOCK_MONOTONIC) &&
+              would_nap(LULL_MILLISECOND, LULL_CLOCK_MONOTONIC));
+}

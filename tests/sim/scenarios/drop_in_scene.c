@@ -22,13 +22,17 @@ static int lock(void *mutex)
 
 static int try_lock(void *mutex)
 {
-    return lull_mutex_lock_try(mutex);
+    SIM_CHECK(!scene.lacks_traits);
+    int result = lull_mutex_lock_try(mutex);
+    if (result == 0)
+        scene.tries++;
+    return result;
 }
 
 static unsigned traits(void *mutex)
 {
     (void)mutex;
-    return LULL_IMPL_LOCK_MAY_POLL | LULL_IMPL_LOCK_MAY_PASS;
+    return scene.lacks_traits ? 0 : LULL_IMPL_LOCK_MAY_POLL | LULL_IMPL_LOCK_MAY_PASS;
 }
 
 static void sleep_on(void (*block)(void *wait), void (*on_cancel)(void *wait), void *wait)

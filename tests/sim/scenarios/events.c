@@ -167,3 +167,34 @@ SIM_SCENARIO(events, once_passes_to_a_waiter_when_its_run_unwinds, 2)
     sim_join_all();
     SIM_CHECK(attempts == 2 && message == 1);
 }
+
+static void await_auto_event(void *event)
+{
+    lull_auto_event_wait(event);
+}
+
+SIM_SCENARIO(events, a_newcomer_behind_a_blocked_waiter_is_blocked_at_once, SIM_CALM)
+{
+    static lull_auto_event gate;
+    SIM_CHECK(lull_spin_set(10 * LULL_MICROSECOND) == 0);
+    sim_spawn(await_auto_event, &gate);
+    sim_settle();
+    sim_give_way_after_pauses(1);
+    sim_spawn(await_auto_event, &gate);
+    sim_settle();
+    for (int i = 0; i < 3; i++)
+        lull_auto_event_set(&gate);
+    sim_join_all();
+    SIM_CHECK(lull_auto_event_wait_try(&gate) == 0);
+}
+
+static void wait_for_own_once(void *own)
+{
+    SIM_CHECK(lull_once_run_timed(own, wait_for_own_once, own, lull_after(LULL_SECOND)) == ETIMEDOUT);
+}
+
+SIM_SCENARIO(events, a_timed_wait_for_the_callers_own_once_times_out, SIM_CALM)
+{
+    static lull_once own;
+    lull_once_run(&own, wait_for_own_once, &own);
+}

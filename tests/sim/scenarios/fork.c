@@ -27,3 +27,18 @@ SIM_SCENARIO(fork, a_childs_threads_wipe_a_page_once_and_before_any_use, 3)
     sim_join_all();
     SIM_CHECK(page.users == 3);
 }
+
+/* As in a signal handler that has interrupted the wiping thread. */
+SIM_SCENARIO(fork, a_wipe_that_is_under_way_can_be_seen_and_is_not_inherited, 2)
+{
+    use_page(NULL);
+    sim_fork();
+    unsigned wiper = sim_spawn(use_page, NULL);
+    sim_yield();
+    sim_stall(wiper);
+    sim_settle();
+    if (!lull_fork_wipe_is_under_way(&state))
+        use_page(NULL);
+    sim_fork();
+    SIM_CHECK(!lull_fork_wipe_is_under_way(&state));
+}

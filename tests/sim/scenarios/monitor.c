@@ -208,3 +208,83 @@ SIM_SCENARIO(monitor, five_threads_share_two_tokens, 0)
     sim_join_all();
     SIM_CHECK(monitor.impl_woken == 0 && monitor.impl_first == NULL);
 }
+
+/* Gives two sleepers a token each, and returns how many of them the leave wakes. */
+static unsigned wake_two(void)
+{
+    spawn_waiter(take, NULL);
+    spawn_waiter(take, NULL);
+    unsigned before = sim_counts().futex_wakes;
+    give(2);
+    unsigned woken = sim_counts().futex_wakes - before;
+    sim_settle();
+    return woken;
+}
+
+static void take_eight(void *unused)
+{
+    for (int i = 0; i < 8; i++)
+        take(unused);
+}
+
+SIM_SCENARIO(monitor, waiters_are_woken_together_until_one_is_woken_in_vain, SIM_CALM)
+{
+    spawn_waiter(take_eight, NULL);
+    for (int i = 0; i < 8; i++) {
+        give(1);
+        sim_settle();
+    }
+    SIM_CHECK(wake_two() == 2);
+    spawn_waiter(take, NULL);
+    give(1);
+    give(-1);
+    sim_settle();
+    give(1);
+    sim_settle();
+    SIM_CHECK(wake_two() == 1);
+}
+
+SIM_SCENARIO(monitor, a_waiter_that_has_only_just_lost_is_not_handed_the_monitor, SIM_CALM)
+{
+    spawn_waiter(take, NULL);
+    for (int i = 0; i < 3; i++) {
+        give(1);
+        SIM_CHECK(lull_monitor_enter_try(&monitor) == 0);
+        tokens--;
+        lull_monitor_leave(&monitor);
+        sim_settle();
+    }
+    give(1);
+}
+
+SIM_SCENARIO(monitor, a_fork_child_runs_no_predicate_of_its_parents, SIM_CALM)
+{
+    spawn_waiter(take, NULL);
+    sim_fork();
+    give(1);
+    SIM_CHECK(sim_counts().futex_wakes == 0);
+}
+
+static lull_time moving_deadline;
+
+static lull_time read_moving_deadline(void *unused)
+{
+    (void)unused;
+    return moving_deadline;
+}
+
+static void sleep_until_moving_deadline(void *unused)
+{
+    LULL_MONITOR_SCOPE(&monitor);
+    SIM_CHECK(lull_monitor_wait_dynamic(&monitor, NULL, unused, read_moving_deadline) == ETIMEDOUT);
+}
+
+SIM_SCENARIO(monitor, a_deadline_that_moves_later_wakes_nobody, SIM_CALM)
+{
+    moving_deadline = lull_after(LULL_SECOND);
+    spawn_waiter(sleep_until_moving_deadline, NULL);
+    lull_monitor_enter(&monitor);
+    moving_deadline += LULL_SECOND;
+    lull_monitor_leave(&monitor);
+    SIM_CHECK(sim_counts().futex_wakes == 0);
+}

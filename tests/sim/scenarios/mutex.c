@@ -169,3 +169,17 @@ SIM_SCENARIO(mutex, six_threads, 0)
     sim_join_all();
     SIM_CHECK(entries >= 12 && !lull_mutex_is_locked(&mutex));
 }
+
+SIM_SCENARIO(mutex, a_waiter_is_overtaken_until_it_has_lost_for_a_millisecond, SIM_CALM)
+{
+    lull_mutex_lock(&mutex);
+    sim_spawn(enter, NULL);
+    int overtakings = -1;
+    do {
+        overtakings++;
+        sim_settle();
+        sim_advance(300 * LULL_MICROSECOND);
+        lull_mutex_unlock(&mutex);
+    } while (overtakings < 10 && lull_mutex_lock_try(&mutex) == 0);
+    SIM_CHECK(overtakings == 5);
+}

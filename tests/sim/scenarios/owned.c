@@ -2,6 +2,7 @@
 #include "../sim.h"
 
 #include <lull.h>
+#include <sys/syscall.h>
 
 static lull_pi_mutex *mutex;
 static lull_pi_cond cond;
@@ -195,15 +196,23 @@ static void receive_one(void *unused)
     SIM_CHECK(result == EPIPE || (result == 0 && item == 1));
 }
 
-SIM_SCENARIO(owned, a_channel_wakes_its_receiver_after_the_sender_is_killed, 2)
+static void *region;
+
+static void attach(lull_channel *end)
 {
     size_t size = lull_ipc_channel_size(2, sizeof(uint64_t));
-    void *region = sim_alloc(size + LULL_IPC_CHANNEL_ALIGNMENT);
-    region = (char *)region + -(uintptr_t)region % LULL_IPC_CHANNEL_ALIGNMENT;
-    SIM_CHECK(lull_ipc_channel_init(region, size, 2, sizeof(uint64_t)) == 0);
-    for (int i = 0; i < 2; i++)
-        SIM_CHECK(lull_ipc_channel_attach_with(&ends[i], region, size, sizeof(uint64_t), &sim_allocator) ==
-                  0);
+    if (region == NULL) {
+        region = sim_alloc(size + LULL_IPC_CHANNEL_ALIGNMENT);
+        region = (char *)region + -(uintptr_t)region % LULL_IPC_CHANNEL_ALIGNMENT;
+        SIM_CHECK(lull_ipc_channel_init(region, size, 2, sizeof(uint64_t)) == 0);
+    }
+    SIM_CHECK(lull_ipc_channel_attach_with(end, region, size, sizeof(uint64_t), &sim_allocator) == 0);
+}
+
+SIM_SCENARIO(owned, a_channel_wakes_its_receiver_after_the_sender_is_killed, 2)
+{
+    attach(&ends[0]);
+    attach(&ends[1]);
     sim_spawn(receive_one, NULL);
     sim_settle();
     unsigned sender = sim_spawn(send_one, &ends[1]);
@@ -212,8 +221,83 @@ SIM_SCENARIO(owned, a_channel_wakes_its_receiver_after_the_sender_is_killed, 2)
     if (sim_choose(2) == 1) {
         lull_channel_close(&ends[0]);
     } else {
-        SIM_CHECK(lull_ipc_channel_attach_with(&ends[2], region, size, sizeof(uint64_t), &sim_allocator) ==
-                  0);
+        attach(&ends[2]);
         send_one(&ends[2]);
     }
+}
+
+SIM_SCENARIO(owned, a_channel_wakes_its_sender_after_the_receiver_is_killed, 2)
+{
+    attach(&ends[0]);
+    attach(&ends[1]);
+    send_one(&ends[1]);
+    send_one(&ends[1]);
+    sim_spawn(send_one, &ends[1]);
+    sim_settle();
+    unsigned receiver = sim_spawn(receive_one, NULL);
+    sim_kill(receiver);
+    sim_join(receiver);
+    attach(&ends[0]);
+    receive_one(NULL);
+}
+
+static uint32_t taken;
+
+static void try_for_a_unit(void *unused)
+{
+    (void)unused;
+    if (lull_ipc_semaphore_acquire_try(&semaphore) == 0)
+        (void)lull_arch_add32(&taken, 1, LULL_ORDER_RELAXED);
+}
+
+SIM_SCENARIO(owned, one_unit_goes_to_one_of_two_threads, 2)
+{
+    SIM_CHECK(lull_ipc_semaphore_init(&semaphore, 1) == 0);
+    sim_spawn(try_for_a_unit, NULL);
+    try_for_a_unit(NULL);
+    sim_join_all();
+    SIM_CHECK(taken == 1);
+}
+
+static void hold_until_the_others_block(void *unused)
+{
+    (void)unused;
+    SIM_CHECK(lull_ipc_mutex_lock(&shared) == 0);
+    sim_settle();
+    SIM_CHECK(lull_ipc_mutex_unlock(&shared) == 0);
+}
+
+/* The kernel is asked whether the owner lives after each refusal, so two calls make one round. */
+SIM_SCENARIO(owned, a_lock_outlasts_some_refusals_and_reports_one_that_persists, SIM_CALM)
+{
+    static const int errors[] = {EINVAL, EAGAIN, ENOMEM};
+    int error = errors[sim_choose(3)];
+    unsigned rounds = sim_choose(2) == 0 ? 3 : 150;
+    SIM_CHECK(lull_ipc_mutex_init(&shared) == 0);
+    sim_spawn(hold_until_the_others_block, NULL);
+    sim_settle();
+    sim_refuse(SYS_futex, error, error == ENOMEM ? 1 : 2 * rounds);
+    bool is_reported = error == ENOMEM || (error == EINVAL && rounds > 100);
+    SIM_CHECK(lull_ipc_mutex_lock(&shared) == (is_reported ? error : 0));
+}
+
+static void lock_and_unlock_both(void *unused)
+{
+    lull_pi_mutex_lock(mutex);
+    lull_pi_mutex_unlock(mutex);
+    update(unused);
+}
+
+SIM_SCENARIO(owned, only_a_waiter_for_a_shared_mutex_yields_and_only_so_often, SIM_CALM)
+{
+    mutex = sim_alloc(sizeof *mutex);
+    SIM_CHECK(lull_ipc_mutex_init(&shared) == 0 && lull_ipc_mutex_lock(&shared) == 0);
+    lull_pi_mutex_lock(mutex);
+    sim_spawn(lock_and_unlock_both, NULL);
+    sim_settle();
+    SIM_CHECK(sim_counts().yields == 0);
+    lull_pi_mutex_unlock(mutex);
+    sim_settle();
+    SIM_CHECK(sim_counts().yields == (lull_spin_get() == LULL_SPIN_ADAPTIVE ? 64 : 0));
+    SIM_CHECK(lull_ipc_mutex_unlock(&shared) == 0);
 }

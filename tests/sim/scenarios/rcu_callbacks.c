@@ -12,7 +12,7 @@ static bool gives_way_at(uint64_t pending)
     return sim_counts().idle_timeouts > before;
 }
 
-SIM_SCENARIO(rcu, a_retire_gives_way_to_the_leader_above_the_mark, SIM_ONCE)
+SIM_SCENARIO(rcu, a_retire_gives_way_to_the_leader_above_the_mark, SIM_CALM)
 {
     set_up(false);
     SIM_CHECK(!gives_way_at(UINT64_C(32) * LULL_RCU_BATCH));
@@ -32,7 +32,7 @@ static void stop(void *unused)
     lull_rcu_domain_stop(domain);
 }
 
-SIM_SCENARIO(rcu, retires_go_on_reclaiming_when_the_counter_jumps_back, SIM_ONCE)
+SIM_SCENARIO(rcu, retires_go_on_reclaiming_when_the_counter_jumps_back, SIM_CALM)
 {
     set_up(false);
     sim_advance(LULL_SECOND);

@@ -5,6 +5,8 @@
 #include "../../../prims/rcu/domain.h"
 #include "../sim.h"
 
+#include <lull.h>
+
 struct object {
     lull_rcu_head head;
     int value;
@@ -47,6 +49,15 @@ static inline void replace_and_free(void *unused)
     struct object *old = lull_rcu_exchange(current, make_object());
     lull_rcu_domain_synchronize(domain);
     sim_free(old);
+}
+
+static inline void take_slots_until_the_second_claim_sweeps(void)
+{
+    static lull_rcu_domain others[7];
+    for (size_t i = 0; i < 7; i++)
+        lull_rcu_domain_read_lock(&others[i]);
+    for (size_t i = 0; i < 7; i++)
+        lull_rcu_domain_read_unlock(&others[i]);
 }
 
 static uint32_t reclaimed;

@@ -53,15 +53,10 @@ static void read_and_synchronize(void *unused)
     lull_rcu_domain_synchronize(domain); /* aborts if the slot still shows a section */
 }
 
-/* Thread 0 takes so many slots that the second of the others sweeps. */
 SIM_SCENARIO(rcu, an_exited_threads_slot_is_reused_clean, 2)
 {
-    static lull_rcu_domain others[7];
     set_up(false);
-    for (size_t i = 0; i < 7; i++)
-        lull_rcu_domain_read_lock(&others[i]);
-    for (size_t i = 0; i < 7; i++)
-        lull_rcu_domain_read_unlock(&others[i]);
+    take_slots_until_the_second_claim_sweeps();
     sim_spawn(read_once, NULL);
     sim_spawn(read_and_synchronize, NULL);
 }

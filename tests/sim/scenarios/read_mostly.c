@@ -2,6 +2,8 @@
 #include "../../../prims/rcu/rcu.h"
 #include "../sim.h"
 
+#include <sys/syscall.h>
+
 static lull_read_mostly lock;
 static lull_read_mostly other;
 static int writes;
@@ -120,4 +122,16 @@ SIM_SCENARIO(read_mostly, five_threads, 0)
         sim_spawn(mix, NULL);
     sim_join_all();
     SIM_CHECK(lull_read_mostly_write_lock_try(&lock) == 0);
+}
+
+/* Without membarrier the reader's unlock could miss the writer's request. */
+SIM_SCENARIO(read_mostly, a_writer_looks_again_each_millisecond_once_membarrier_is_gone, SIM_CALM)
+{
+    sim_allow_warnings();
+    lull_read_mostly_read_lock(&lock);
+    bool is_gone = sim_choose(2);
+    sim_refuse(SYS_membarrier, EPERM, is_gone ? UINT32_MAX : 0);
+    lull_time deadline = lull_after(9 * LULL_MILLISECOND / 2);
+    SIM_CHECK(lull_read_mostly_write_lock_timed(&lock, deadline) == ETIMEDOUT && lull_now() >= deadline);
+    SIM_CHECK(sim_counts().idle_timeouts == (is_gone ? 5 : 1));
 }

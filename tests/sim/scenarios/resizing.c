@@ -189,3 +189,20 @@ SIM_SCENARIO(resizing, a_key_that_was_found_expired_is_not_renewed, 3)
     sim_spawn(get_twice, NULL);
     (void)lull_expire_map_remove_at(&map, &(uint64_t){0}, sizeof(uint64_t), LULL_FOREVER);
 }
+
+static void shrink_and_grow(void *unused)
+{
+    (void)unused;
+    static lull_rcu_table_node later[NODES];
+    remove_nodes(1, NODES);
+    for (unsigned i = 1; i < NODES; i++)
+        SIM_CHECK(lull_rcu_table_add(&table, &later[i], hash_at(eighths[i])) == 0);
+}
+
+/* The dropped pages wait for the reader, so the table grows into new ones. */
+SIM_SCENARIO(resizing, a_table_reader_with_an_old_size_finds_new_pages_ready, 1)
+{
+    make_table(NODES);
+    sim_spawn(shrink_and_grow, NULL);
+    find_or_iterate(NULL);
+}

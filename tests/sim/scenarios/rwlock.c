@@ -231,3 +231,34 @@ SIM_SCENARIO(rwlock, six_threads, 0)
     lull_rwlock_write_unlock(&lock);
     SIM_CHECK(lock.impl_state == 0);
 }
+
+SIM_SCENARIO(rwlock, a_writers_timeout_under_another_writer_strands_no_reader, 1)
+{
+    (void)choose_policy();
+    lull_rwlock_write_lock(&lock);
+    spawn_waiter(reader, NULL);
+    sim_join(sim_spawn(writer, &lock));
+    lull_rwlock_write_unlock(&lock);
+}
+
+SIM_SCENARIO(rwlock, only_preferred_writers_cannot_be_overtaken_at_once, SIM_CALM)
+{
+    lull_rwlock_policy policy = choose_policy();
+    lull_rwlock_write_lock(&lock);
+    spawn_waiter(writer, NULL);
+    lull_rwlock_write_unlock(&lock);
+    bool has_overtaken = lull_rwlock_write_lock_try(&lock) == 0;
+    SIM_CHECK(has_overtaken == (policy != LULL_RWLOCK_PREFER_WRITERS));
+    if (has_overtaken)
+        lull_rwlock_write_unlock(&lock);
+}
+
+SIM_SCENARIO(rwlock, a_reader_that_has_seen_the_first_writer_ever_stays_out, 1)
+{
+    lull_rwlock_read_lock(&lock);
+    sim_spawn(writer, NULL);
+    sim_give_way();
+    if (lull_arch_load64(&lock.impl_state, LULL_ORDER_RELAXED) & LULL_IMPL_RWLOCK_CLOSED)
+        SIM_CHECK(lull_rwlock_read_lock_try(&lock) == EBUSY);
+    lull_rwlock_read_unlock(&lock);
+}

@@ -134,6 +134,37 @@ SIM_SCENARIO(select, wakes_for_a_timer_that_is_sooner_than_it_knew, 2)
     SIM_CHECK(lull_delay_queue_push(&timers, "", lull_after(LULL_SECOND), NULL) == 0);
 }
 
+SIM_SCENARIO(select, sleeps_on_when_a_timer_is_put_off, SIM_CALM)
+{
+    static lull_time latest = LULL_FOREVER;
+    lull_delay_handle timer = 0;
+    SIM_CHECK(lull_delay_queue_init_with(&timers, 1, &sim_allocator) == 0);
+    SIM_CHECK(lull_delay_queue_push(&timers, "", lull_after(LULL_SECOND), &timer) == 0);
+    sim_spawn(select_timer, &latest);
+    sim_settle();
+    SIM_CHECK(lull_delay_queue_rearm(&timers, timer, lull_after(2 * LULL_SECOND)) == 0);
+}
+
+static void pop_timer(void *unused)
+{
+    (void)unused;
+    (void)lull_delay_queue_pop(&timers, &(char){0});
+}
+
+SIM_SCENARIO(select, a_timer_wakes_one_of_the_consumers, SIM_CALM)
+{
+    SIM_CHECK(lull_delay_queue_init_with(&timers, 1, &sim_allocator) == 0);
+    SIM_CHECK(lull_delay_queue_push(&timers, "", lull_after(LULL_SECOND), NULL) == 0);
+    for (int i = 0; i < 3; i++)
+        sim_spawn(pop_timer, NULL);
+    sim_settle();
+    unsigned sleeps = sim_counts().futex_waits;
+    sim_advance(LULL_SECOND);
+    sim_settle();
+    SIM_CHECK(sim_counts().futex_waits == sleeps);
+    lull_delay_queue_close(&timers);
+}
+
 static lull_poller poller;
 
 static size_t next_from_loop(void)
@@ -202,7 +233,7 @@ SIM_SCENARIO(select, a_poller_watches_on_after_a_false_alarm, 3)
     SIM_CHECK(next_from_loop() == 1);
 }
 
-SIM_SCENARIO(select, producers_make_no_call_while_the_loop_is_busy, SIM_ONCE)
+SIM_SCENARIO(select, producers_make_no_call_while_the_loop_is_busy, SIM_CALM)
 {
     poll_semaphores();
     for (size_t turn = 0, which; turn < 10; turn++) {

@@ -37,7 +37,7 @@ static unsigned microseconds_spun(int waits, int64_t spinning_ns, int64_t sleepi
     return sim_counts().pauses - before;
 }
 
-SIM_SCENARIO(spinner, obeys_a_fixed_budget_or_none, SIM_ONCE)
+SIM_SCENARIO(spinner, obeys_a_fixed_budget_or_none, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_NEVER) == 0);
     SIM_CHECK(microseconds_spun(10, US, US) == 0);
@@ -51,7 +51,7 @@ static void spin_as_the_process_says(void *unused)
     SIM_CHECK(microseconds_spun(1, NEVER, US) == 7);
 }
 
-SIM_SCENARIO(spinner, a_threads_own_setting_holds_for_it_alone, SIM_ONCE)
+SIM_SCENARIO(spinner, a_threads_own_setting_holds_for_it_alone, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set_for_thread(3 * LULL_MICROSECOND) == 0 &&
               lull_spin_set(7 * LULL_MICROSECOND) == 0);
@@ -62,7 +62,7 @@ SIM_SCENARIO(spinner, a_threads_own_setting_holds_for_it_alone, SIM_ONCE)
     spin_as_the_process_says(NULL);
 }
 
-SIM_SCENARIO(spinner, an_idle_thread_stops_and_resumes_with_the_load, SIM_ONCE)
+SIM_SCENARIO(spinner, an_idle_thread_stops_and_resumes_with_the_load, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     SIM_CHECK(count_successes(100, US, 20 * LULL_MICROSECOND) == 100);
@@ -71,7 +71,7 @@ SIM_SCENARIO(spinner, an_idle_thread_stops_and_resumes_with_the_load, SIM_ONCE)
     SIM_CHECK(count_successes(100, US, 20 * LULL_MICROSECOND) >= 98);
 }
 
-SIM_SCENARIO(spinner, wastes_little_on_one_cpu, SIM_ONCE)
+SIM_SCENARIO(spinner, wastes_little_on_one_cpu, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     SIM_CHECK(microseconds_spun(3000, NEVER, 3 * LULL_MICROSECOND) < 3000 * 3 / 100);
@@ -99,7 +99,7 @@ static void resume_spinning(void *unused)
 }
 
 /* Alone, each would probe three times for 50 us. Even threads run on one CPU, and odd ones on the other. */
-SIM_SCENARIO(spinner, many_threads_share_their_cpus_allowance_for_probes, SIM_ONCE)
+SIM_SCENARIO(spinner, many_threads_share_their_cpus_allowance_for_probes, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     for (int i = 0; i < 6; i++)
@@ -110,7 +110,7 @@ SIM_SCENARIO(spinner, many_threads_share_their_cpus_allowance_for_probes, SIM_ON
     SIM_CHECK(count_successes(100, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 90);
 }
 
-SIM_SCENARIO(spinner, resumes_when_a_partner_answers_before_the_sleep, SIM_ONCE)
+SIM_SCENARIO(spinner, resumes_when_a_partner_answers_before_the_sleep, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     SIM_CHECK(count_successes(400, NEVER, 20 * LULL_MICROSECOND) == 0);
@@ -118,7 +118,7 @@ SIM_SCENARIO(spinner, resumes_when_a_partner_answers_before_the_sleep, SIM_ONCE)
     SIM_CHECK(count_successes(100, 15 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) == 100);
 }
 
-SIM_SCENARIO(spinner, rides_out_an_occasional_failure, SIM_ONCE)
+SIM_SCENARIO(spinner, rides_out_an_occasional_failure, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     for (int i = 0; i < 20; i++) {
@@ -138,13 +138,13 @@ static void get_preempted(void)
     lull_spinner_end(&spinner, true);
 }
 
-SIM_SCENARIO(spinner, gives_up_long_spins_once_preempted, SIM_ONCE)
+SIM_SCENARIO(spinner, gives_up_long_spins_once_preempted, SIM_CALM)
 {
     get_preempted();
     SIM_CHECK(count_successes(500, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) < 100);
 }
 
-SIM_SCENARIO(spinner, forgets_a_preemption_when_the_counter_jumps_back, SIM_ONCE)
+SIM_SCENARIO(spinner, forgets_a_preemption_when_the_counter_jumps_back, SIM_CALM)
 {
     sim_advance(LULL_SECOND);
     get_preempted();
@@ -152,11 +152,33 @@ SIM_SCENARIO(spinner, forgets_a_preemption_when_the_counter_jumps_back, SIM_ONCE
     SIM_CHECK(count_successes(500, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 450);
 }
 
-SIM_SCENARIO(spinner, forgets_a_cpus_debts_when_the_counter_jumps_back, SIM_ONCE)
+SIM_SCENARIO(spinner, forgets_a_cpus_debts_when_the_counter_jumps_back, SIM_CALM)
 {
     sim_advance(LULL_SECOND);
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     probe_in_vain(NULL);
     sim_set_ticks_back(LULL_SECOND);
     SIM_CHECK(count_successes(1100, 10 * LULL_MICROSECOND, 20 * LULL_MICROSECOND) > 100);
+}
+
+SIM_SCENARIO(spinner, a_delay_lasts_until_it_or_the_budget_ends, SIM_CALM)
+{
+    lull_spinner spinner;
+    SIM_CHECK(lull_spin_set(10 * LULL_MICROSECOND) == 0);
+    lull_spinner_begin(&spinner, &object, LULL_WAIT_EVENT, LULL_NO_DEADLINE);
+    lull_spinner_forgo(&spinner); /* which a fixed budget ignores */
+    SIM_CHECK(lull_spinner_again_after(&spinner, 4 * US) && sim_counts().pauses == 4);
+    SIM_CHECK(lull_spinner_again_after(&spinner, 100 * US) && sim_counts().pauses == 10);
+    lull_spinner_end(&spinner, false);
+}
+
+SIM_SCENARIO(spinner, collisions_in_a_row_earn_pauses_that_double_up_to_a_limit, SIM_CALM)
+{
+    static const unsigned expected[] = {0, 0, 1, 1, 2, 3, 5, 9, 9, 9};
+    uint32_t collisions = 0;
+    for (size_t i = 0; i < sizeof expected / sizeof *expected; i++) {
+        unsigned before = sim_counts().pauses;
+        SIM_CHECK(lull_pause_after_collision(&collisions) == (expected[i] > 0));
+        SIM_CHECK(sim_counts().pauses - before == expected[i]);
+    }
 }

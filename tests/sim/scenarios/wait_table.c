@@ -61,6 +61,19 @@ SIM_SCENARIO(wait_table, a_filter_bit_serves_two_objects, 2)
     lull_counter_set(twins[0], 1);
 }
 
+/* The same, with the watcher asleep before an updater that has not heard of it comes. */
+SIM_SCENARIO(wait_table, an_updater_does_not_go_on_believing_its_object_unwatched, 1)
+{
+    sim_spawn(await_one, twins[0]);
+    sim_settle();
+    update_for_nobody(twins[1]);
+    unsigned second = sim_spawn(await_one, twins[1]);
+    sim_give_way();
+    lull_counter_set(twins[1], 1);
+    sim_join(second);
+    lull_counter_set(twins[0], 1);
+}
+
 static bool differs(uint64_t value, void *from)
 {
     return value != (uintptr_t)from;
@@ -197,4 +210,12 @@ SIM_SCENARIO(wait_table, a_barrier_at_a_set_events_address_has_a_crowd_of_its_ow
     sim_yield();
     if (lull_event_is_set(events[0]))
         SIM_CHECK(lull_barrier_init(events[0], 2) == 0 && lull_barrier_arrive_try(events[0]) == EBUSY);
+}
+
+/* A bell that fell ever further behind would at last pass for one that is ahead. */
+SIM_SCENARIO(wait_table, a_crowds_bell_keeps_up_as_it_changes_hands, SIM_CALM)
+{
+    lull_crowd_place place;
+    SIM_CHECK(occupy_crowd(events[0]) && lull_crowd_arrive(events[0], 1, false, &place) == LULL_CROWD_LAST);
+    SIM_CHECK(place.round > 0 && *place.crowd.bell == 2 * place.round);
 }

@@ -23,7 +23,7 @@ static bool would_yield(void)
     return lull_yield_would_help(objects, LULL_NO_DEADLINE);
 }
 
-SIM_SCENARIO(yield, only_to_another_waiter_for_the_same_object_on_this_cpu, SIM_ONCE)
+SIM_SCENARIO(yield, only_to_another_waiter_for_the_same_object_on_this_cpu, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     SIM_CHECK(!would_yield() && !would_yield());
@@ -54,7 +54,7 @@ static void idle(void *unused)
     (void)unused;
 }
 
-SIM_SCENARIO(yield, loses_few_time_slices_to_a_busy_thread, SIM_ONCE)
+SIM_SCENARIO(yield, loses_few_time_slices_to_a_busy_thread, SIM_CALM)
 {
     static lull_semaphore turns;
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
@@ -83,7 +83,7 @@ static unsigned yields_in(int waits, int64_t gap)
     return sim_counts().yields - before;
 }
 
-SIM_SCENARIO(yield, a_locks_user_takes_turns_only_while_it_is_busy, SIM_ONCE)
+SIM_SCENARIO(yield, a_locks_user_takes_turns_only_while_it_is_busy, SIM_CALM)
 {
     SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
     SIM_CHECK(yields_in(1000, 2 * LULL_MICROSECOND) == 0);
@@ -113,4 +113,45 @@ SIM_SCENARIO(yield, a_barriers_party_yields_a_few_times_and_then_sleeps, 1)
     }
     SIM_CHECK(sim_counts().yields > 0 || sim_counts().deviations > 0);
     meet_twice(NULL);
+}
+
+SIM_SCENARIO(yield, a_barriers_party_with_a_cpu_to_itself_does_not_yield, SIM_CALM)
+{
+    SIM_CHECK(lull_barrier_init(&barrier, 2) == 0);
+    sim_spawn(meet_twice, NULL);
+    meet_twice(NULL);
+    SIM_CHECK(sim_counts().yields == 0);
+}
+
+SIM_SCENARIO(yield, a_slow_one_bans_the_next, SIM_CALM)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0 && lull_yield_is_allowed());
+    sim_set_yield_length(3 * LULL_MILLISECOND);
+    lull_yield();
+    SIM_CHECK(!lull_yield_is_allowed());
+}
+
+static lull_mutex mutex;
+static lull_semaphore semaphore;
+
+static void wait_for_one_of(void *object)
+{
+    lull_time deadline = lull_after(LULL_SECOND);
+    sim_advance(LULL_MILLISECOND); /* ends the turn that was under way */
+    (void)yields_in(8, 0);
+    (void)yields_in(7, 70 * LULL_MICROSECOND);
+    SIM_CHECK((object == &mutex ? lull_mutex_lock_timed(object, deadline)
+                                : lull_semaphore_acquire_timed(object, deadline)) == ETIMEDOUT);
+}
+
+/* The wait is the last of a turn. */
+SIM_SCENARIO(yield, a_mutexs_waiter_takes_turns_and_a_semaphores_does_not, SIM_CALM)
+{
+    SIM_CHECK(lull_spin_set(LULL_SPIN_ADAPTIVE) == 0);
+    void *object = sim_choose(2) == 0 ? (void *)&mutex : &semaphore;
+    lull_mutex_lock(&mutex);
+    let_others_wait_for(object);
+    wait_for(object);
+    wait_for_one_of(object);
+    SIM_CHECK(sim_counts().yields == (object == &mutex));
 }
