@@ -345,8 +345,9 @@ size_t lull_channel_length(const lull_channel *channel)
     if (channel->impl_channel == NULL)
         return 0;
     const lull_channel_end *end = &channel->impl_channel->ends[SENDER];
+    /* Acquire: pairs with the receiver's advance, so that the tail is not behind this. */
     uint32_t head = lull_arch_load32(&end->ring->head, LULL_ORDER_ACQUIRE) / STEP;
     uint32_t length = lull_channel_distance(
-        head, lull_arch_load32(&end->ring->tail, LULL_ORDER_ACQUIRE) / STEP, end->capacity);
+        head, lull_arch_load32(&end->ring->tail, LULL_ORDER_RELAXED) / STEP, end->capacity);
     return length < end->capacity ? length : end->capacity;
 }

@@ -12,7 +12,7 @@
  *
  * The other threads can only set these bits while its position stands, or clear them for a close or a
  * cancellation, so an end's compare-and-swap is wait-free. Every change to a word is seq_cst, for watch.h,
- * and every reading acquires.
+ * and a look acquires.
  *
  * In shared memory the ring is not trusted. Each end keeps its own position and sizes, and checks the other's
  * position.

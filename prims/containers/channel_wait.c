@@ -28,16 +28,17 @@ static void mark_closed(uint32_t *word, lull_futex_scope scope)
     lull_channel_wake(word, scope == LULL_FUTEX_SHARED ? SLEEPER : value, scope);
 }
 
+/* Relaxed: the caller looks at the same word again afterwards. */
 static uint32_t *word_to_sleep_on(const lull_channel_end *end, lull_channel_side side, uint32_t *value)
 {
     if (side == LULL_CHANNEL_SENDER) {
-        *value = lull_arch_load32(&end->ring->head, LULL_ORDER_ACQUIRE);
+        *value = lull_arch_load32(&end->ring->head, LULL_ORDER_RELAXED);
         if ((*value & CLOSED) == 0)
             return &end->ring->head;
         if (end->scope == LULL_FUTEX_SHARED) /* the closer may have died halfway */
             mark_closed(&end->ring->tail, end->scope);
     }
-    *value = lull_arch_load32(&end->ring->tail, LULL_ORDER_ACQUIRE);
+    *value = lull_arch_load32(&end->ring->tail, LULL_ORDER_RELAXED);
     return &end->ring->tail;
 }
 

@@ -5,7 +5,7 @@
  *
  * `published` is the producers' count, with CLOSED added by a close. It is all that consumers read of theirs,
  * and they do so only when they have taken all that they knew of. Consumers watch its address, and pass a
- * wake-up on. Its accesses are seq_cst, and pair with one another and with watch.h. */
+ * wake-up on. Their accesses to it are seq_cst, and pair with one another and with watch.h. */
 #include "unbounded_queue.h"
 
 #include "../base/fork.h"
@@ -194,7 +194,8 @@ size_t lull_unbounded_queue_length(const lull_unbounded_queue *queue)
     const list *self = queue->impl_list;
     if (self == NULL)
         return 0;
-    uint64_t pushed = lull_arch_load64(&self->published, LULL_ORDER_SEQ_CST);
+    /* Acquire: pairs with push, so that the pops which came before it are counted. */
+    uint64_t pushed = lull_arch_load64(&self->published, LULL_ORDER_ACQUIRE);
     int64_t length = (int64_t)(pushed - lull_arch_load64(&self->head.count, LULL_ORDER_RELAXED)) / STEP;
     return length > 0 ? (size_t)length : 0;
 }

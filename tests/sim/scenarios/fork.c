@@ -28,14 +28,17 @@ SIM_SCENARIO(fork, a_childs_threads_wipe_a_page_once_and_before_any_use, 3)
     SIM_CHECK(page.users == 3);
 }
 
+static void stall(void *thread)
+{
+    sim_stall((unsigned)(uintptr_t)thread);
+}
+
 /* As in a signal handler that has interrupted the wiping thread. */
-SIM_SCENARIO(fork, a_wipe_that_is_under_way_can_be_seen_and_is_not_inherited, 2)
+SIM_SCENARIO(fork, a_wipe_that_is_under_way_can_be_seen_and_is_not_inherited, 1)
 {
     use_page(NULL);
     sim_fork();
-    unsigned wiper = sim_spawn(use_page, NULL);
-    sim_yield();
-    sim_stall(wiper);
+    sim_spawn(stall, (void *)(uintptr_t)sim_spawn(use_page, NULL));
     sim_settle();
     if (!lull_fork_wipe_is_under_way(&state))
         use_page(NULL);

@@ -52,7 +52,8 @@ SIM_SCENARIO(publishing, to_an_attach, 1)
 {
     static lull_ipc_flag flag;
     run_unordered(write_and_init, &flag);
-    SIM_CHECK(lull_ipc_flag_attach(&flag, sizeof flag) == EAGAIN || message == 1);
+    SIM_CHECK(lull_ipc_flag_attach(&flag, sizeof flag) == EAGAIN ||
+              (message == 1 && !lull_ipc_flag_get(&flag)));
 }
 
 static void swap_in_an_object(void *unused)
@@ -134,4 +135,28 @@ SIM_SCENARIO(publishing, to_a_lookout_that_is_posted_just_too_late, 3)
     lull_lookout_post(&lookout, lull_watch_acknowledge, NULL);
     SIM_CHECK(lull_lookout_is_promising(&lookout));
     (void)lull_lookout_recall(&lookout);
+}
+
+static lull_channel channel;
+static lull_unbounded_queue queue;
+
+static void pass_two_items_singly(void *unused)
+{
+    (void)unused;
+    for (int i = 0; i < 2; i++) {
+        SIM_CHECK(lull_channel_push(&channel, "") == 0 && lull_channel_pop(&channel, &(char){0}) == 0);
+        SIM_CHECK(lull_unbounded_queue_push(&queue, "") == 0 &&
+                  lull_unbounded_queue_pop(&queue, &(char){0}) == 0);
+    }
+}
+
+/* The lengths order nothing for their callers, but must not pair one end's old position with the other's new.
+ */
+SIM_SCENARIO(publishing, from_one_end_of_a_queue_to_a_length, 1)
+{
+    SIM_CHECK(lull_channel_init_with(&channel, 4, 1, &sim_allocator) == 0);
+    SIM_CHECK(lull_unbounded_queue_init_with(&queue, 1, &sim_allocator) == 0);
+    run_unordered(pass_two_items_singly, NULL);
+    SIM_CHECK(sim_choose(2) == 0 ? lull_channel_length(&channel) <= 2
+                                 : lull_unbounded_queue_length(&queue) <= 1);
 }

@@ -1,4 +1,5 @@
 /* How RCU keeps its backlog in bounds, and who waits for that. A batch here is four callbacks. */
+#include "../../../prims/base/callout.h"
 #include "rcu_objects.h"
 
 enum { BATCH = LULL_RCU_BATCH, HIGH_WATER = 32 * BATCH, QUOTA = 2 * BATCH };
@@ -72,6 +73,29 @@ SIM_SCENARIO(rcu, a_retire_above_the_mark_waits_for_a_quota_or_gives_up_once, SI
     lull_rcu_domain_stop(domain);
 }
 
+static void read_until_set(void *event)
+{
+    lull_rcu_domain_read_lock(domain);
+    lull_event_wait(event);
+    lull_rcu_domain_read_unlock(domain);
+}
+
+/* The reader keeps further callbacks from becoming ready. */
+SIM_SCENARIO(rcu, a_retire_above_the_mark_waits_for_a_batch_that_is_running, SIM_CALM)
+{
+    static lull_event is_over;
+    set_up(false);
+    lend_a_thread();
+    SIM_CHECK(retire(HIGH_WATER, finish_on_fuel) == 0);
+    sim_settle();
+    sim_spawn(read_until_set, &is_over);
+    sim_settle();
+    check_waits_for_one_quota();
+    lull_event_set(&is_over);
+    SIM_CHECK(lull_semaphore_release_many(&fuel, retired) == 0);
+    lull_rcu_domain_stop(domain);
+}
+
 static int answer_and_do_nothing(void (*task)(void *arg), void *arg, void *answer)
 {
     (void)task;
@@ -138,6 +162,23 @@ SIM_SCENARIO(rcu, a_barrier_does_not_wait_for_the_lent_threads_next_batch, SIM_C
     lull_rcu_domain_barrier(domain);
     SIM_CHECK(lull_semaphore_release(&fuel) == 0);
     lull_rcu_domain_stop(domain);
+}
+
+static void unwind_on_fuel(lull_rcu_head *head)
+{
+    finish_on_fuel(head);
+    (void)lull_callout_personality(1, LULL_CALLOUT_CLEANUP_PHASE);
+    sim_exit();
+}
+
+SIM_SCENARIO(rcu, a_barrier_hears_of_a_callback_that_unwinds_on_another_thread, SIM_CALM)
+{
+    set_up(false);
+    retire_and_run_none(1, unwind_on_fuel);
+    sim_spawn(synchronize, NULL);
+    sim_settle();
+    sim_spawn(feed_one_quota, NULL);
+    lull_rcu_domain_barrier(domain);
 }
 
 SIM_SCENARIO(rcu, an_idle_lent_thread_sleeps_and_each_run_needs_its_own_stop, SIM_CALM)

@@ -54,6 +54,8 @@ SIM_SCENARIO(rcu, domains_that_are_read_in_turn_share_a_slot, SIM_CALM)
     lull_rcu_read_unlock();
     lull_read_mostly_read_lock(&locks[0]);
     lull_read_mostly_read_unlock(&locks[0]);
+    read_once(NULL);
+    SIM_CHECK(count_own_slots() == 3);
     read_then_elsewhere(NULL);
     SIM_CHECK(count_own_slots() == 3);
 }
@@ -101,6 +103,12 @@ SIM_SCENARIO(rcu, a_slot_moves_to_another_lock_by_its_gate_or_a_relock, SIM_CALM
         lull_read_mostly_write_unlock(&locks[1]);
 }
 
+static void begin_section(void *unused)
+{
+    (void)unused;
+    lull_rcu_domain_read_lock(domain);
+}
+
 /* The second thread's claim sweeps up the first one's slot, lowers the limit, and takes the slot. */
 SIM_SCENARIO(rcu, a_slot_moves_to_another_thread, 1)
 {
@@ -108,15 +116,14 @@ SIM_SCENARIO(rcu, a_slot_moves_to_another_thread, 1)
     take_slots_until_the_second_claim_sweeps();
     sim_spawn(read_guarded, NULL);
     sim_give_way();
-    sim_spawn(read_once, NULL);
+    sim_spawn(begin_section, NULL);
     sim_give_way();
     write_guarded(NULL);
 }
 
 static void enter_for_good(void *unused)
 {
-    (void)unused;
-    lull_rcu_domain_read_lock(domain);
+    begin_section(unused);
     lull_event_wait(&(lull_event){0});
 }
 

@@ -204,5 +204,24 @@ SIM_SCENARIO(resizing, a_table_reader_with_an_old_size_finds_new_pages_ready, 1)
 {
     make_table(NODES);
     sim_spawn(shrink_and_grow, NULL);
-    find_or_iterate(NULL);
+    unsigned wanted = sim_choose(NODES);
+    lull_rcu_domain_read_lock(domain);
+    SIM_CHECK(lull_rcu_table_find(&table, hash_at(eighths[wanted]), is_node, &nodes[wanted]) != NULL ||
+              wanted > 0);
+    lull_rcu_domain_read_unlock(domain);
+}
+
+static void renew_in_the_nick_of_time(void *unused)
+{
+    (void)unused;
+    SIM_CHECK(lull_expire_map_remove_at(&map, &(uint64_t){0}, sizeof(uint64_t), LULL_FOREVER) == 0);
+    sim_advance(LULL_SECOND);
+}
+
+SIM_SCENARIO(resizing, a_get_that_has_the_old_expiry_and_the_new_time_looks_again, 3)
+{
+    make_map(0, 1);
+    put(0, lull_after(LULL_SECOND / 2));
+    sim_spawn(renew_in_the_nick_of_time, NULL);
+    SIM_CHECK(has(0));
 }

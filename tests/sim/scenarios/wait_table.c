@@ -61,13 +61,22 @@ SIM_SCENARIO(wait_table, a_filter_bit_serves_two_objects, 2)
     lull_counter_set(twins[0], 1);
 }
 
-/* The same, with the watcher asleep before an updater that has not heard of it comes. */
+static void await_one_in_vain(void *counter)
+{
+    SIM_CHECK(lull_counter_wait_until_exceeds_timed(counter, 0, lull_after(LULL_SECOND)) == ETIMEDOUT);
+}
+
+/* The same, with the watcher asleep before the updater comes. A third object's watcher has cleared its own
+ * bit since, so the filter brings no news of the second. */
 SIM_SCENARIO(wait_table, an_updater_does_not_go_on_believing_its_object_unwatched, 1)
 {
     sim_spawn(await_one, twins[0]);
     sim_settle();
     update_for_nobody(twins[1]);
     unsigned second = sim_spawn(await_one, twins[1]);
+    sim_spawn(await_one_in_vain, sim_alloc_colliding(sizeof(lull_counter), twins[1]));
+    sim_give_way();
+    sim_advance(LULL_SECOND);
     sim_give_way();
     lull_counter_set(twins[1], 1);
     sim_join(second);

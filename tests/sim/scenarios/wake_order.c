@@ -61,6 +61,13 @@ SIM_SCENARIO(wake_order, one_notification_reaches_every_observer_and_the_oldest_
     SIM_CHECK(notify_one() == 0x1a && notify_one() == 0x1b && notify_one() == 0x1f);
 }
 
+SIM_SCENARIO(wake_order, a_lone_observer_is_reached_behind_a_thread, SIM_CALM)
+{
+    enlist(0, true, false);
+    enlist(1, false, true);
+    SIM_CHECK(notify_one() == 3);
+}
+
 static lull_cond cond;
 static lull_cond_waiter waiters[8];
 
