@@ -32,7 +32,6 @@ void lull_futex_change_and_wake(uint32_t *word, lull_futex_change change, uint32
  * flags. While a thread sleeps on it, the owner runs at that thread's priority if it is higher. */
 #define LULL_FUTEX_OWNER_MASK UINT32_C(0x3fffffff)
 #define LULL_FUTEX_OWNER_DIED UINT32_C(0x40000000)
-#define LULL_FUTEX_HAS_SLEEPERS UINT32_C(0x80000000)
 
 /* These return 0 or the kernel's error; a try gives EAGAIN if the word is held. The deadline is monotonic. */
 int lull_futex_lock_pi(uint32_t *word, lull_deadline deadline, lull_futex_scope scope);

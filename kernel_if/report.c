@@ -2,13 +2,14 @@
 #include "report.h"
 
 #include "../arch/cpu.h"
+#include "files.h"
 
 #include <errno.h>
 #include <signal.h>
 #include <stddef.h>
 #include <sys/syscall.h>
 
-enum { STANDARD_ERROR = 2, LINE_BYTES = 256, KERNEL_SIGACTION_WORDS = 4 };
+enum { LINE_BYTES = 256, KERNEL_SIGACTION_WORDS = 4 };
 
 static size_t append(char *line, size_t length, const char *text)
 {
@@ -25,7 +26,7 @@ void lull_report(const char *subject, const char *text)
     length = append(line, length, ": ");
     length = append(line, length, text);
     line[length++] = '\n';
-    while (lull_arch_syscall(SYS_write, STANDARD_ERROR, (long)line, (long)length, 0, 0, 0) == -EINTR)
+    while (lull_arch_syscall(SYS_write, LULL_STANDARD_ERROR, (long)line, (long)length, 0, 0, 0) == -EINTR)
         continue;
 }
 

@@ -1,12 +1,12 @@
 /* Entry and exit. The kernel starts the process with argc, the arguments, the environment and the auxiliary
  * vector on its stack. */
 #include "../../arch/bare.h"
+#include "../files.h"
 #include "../memory.h"
 #include "../report.h"
 #include "lull_bare.h"
 #include "process.h"
 
-#include <errno.h>
 #include <sys/auxv.h>
 
 typedef void initialiser(int argc, char **argv, char **environment);
@@ -96,12 +96,5 @@ void lull_bare_exit(int status)
 
 int lull_bare_write(int descriptor, const void *bytes, size_t size)
 {
-    for (size_t done = 0; done < size;) {
-        long result = lull_arch_syscall(SYS_write, descriptor, (long)((const char *)bytes + done),
-                                        (long)(size - done), 0, 0, 0);
-        if (result < 0 && result != -EINTR)
-            return (int)-result;
-        done += result > 0 ? (size_t)result : 0;
-    }
-    return 0;
+    return lull_file_write(descriptor, bytes, size);
 }

@@ -2,7 +2,7 @@
  * notice that it is time for a new one, and neither orders any other memory:
  *
  * - Where the kernel wipes pages in a child, the generation stands on such a page, and is drawn when that
- * reads 0.
+ *   reads 0.
  * - Elsewhere the page stays 0, and every call compares the process id with the one that drew the generation.
  *
  * Other pages are wiped likewise. Their state word is 0 before first use, then KERNEL_WIPES for good, or else

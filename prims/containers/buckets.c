@@ -4,6 +4,8 @@
  * as it is: only a reader whose size is older than the drop follows it. */
 #include "buckets.h"
 
+#include <string.h>
+
 /* Whether bucket `index` is the first under some page of this level. */
 static bool begins_page(uint64_t index, unsigned level)
 {

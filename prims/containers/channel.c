@@ -1,7 +1,7 @@
 /* Moving items through a channel. channel_ends.h has the state. A null deadline does not wait at all. */
 #include "../../kernel_if/report.h"
 #include "channel_ends.h"
-#include "memory.h"
+#include "items.h"
 
 enum { CLOSED = LULL_CHANNEL_CLOSED, STEP = LULL_CHANNEL_STEP, PREFETCH_BYTES = 4 * LULL_ARCH_CACHE_LINE };
 #define SENDER LULL_CHANNEL_SENDER

@@ -5,14 +5,14 @@
  * compare-and-swap that is its call's last touch.
  *
  * - SLEEPER is set by the other end before it sleeps on the word. Whoever next changes the word clears it,
- * and wakes.
+ *   and wakes.
  * - OBSERVED is the same for the observers at the word's post.
  * - CLOSED in `tail` is the close, so a push comes either before it or after. CLOSED in `head` comes first,
- * and only tells a sender that waits for room to wait on `tail` instead.
+ *   and only tells a sender that waits for room to wait on `tail` instead.
  *
  * The other threads can only set these bits while its position stands, or clear them for a close or a
- * cancellation, so an end's compare-and-swap is wait-free. Every change to a word is seq_cst, for watch.h,
- * and a look acquires.
+ * cancellation, so an end's compare-and-swap is wait-free. A move, a close and setting OBSERVED are seq_cst,
+ * for watch.h, and a look acquires.
  *
  * In shared memory the ring is not trusted. Each end keeps its own position and sizes, and checks the other's
  * position.

@@ -28,11 +28,12 @@ static void mark_closed(uint32_t *word, lull_futex_scope scope)
     lull_channel_wake(word, scope == LULL_FUTEX_SHARED ? SLEEPER : value, scope);
 }
 
-/* Relaxed: the caller looks at the same word again afterwards. */
+/* The acquire pairs with a close, which this may finish on the closer's behalf. `tail` needs none, because
+ * the caller looks at it again. */
 static uint32_t *word_to_sleep_on(const lull_channel_end *end, lull_channel_side side, uint32_t *value)
 {
     if (side == LULL_CHANNEL_SENDER) {
-        *value = lull_arch_load32(&end->ring->head, LULL_ORDER_RELAXED);
+        *value = lull_arch_load32(&end->ring->head, LULL_ORDER_ACQUIRE);
         if ((*value & CLOSED) == 0)
             return &end->ring->head;
         if (end->scope == LULL_FUTEX_SHARED) /* the closer may have died halfway */

@@ -1,5 +1,6 @@
-/* A delay queue of tasks. Its mutex also guards `busy`, the threads that are working or dropping, and goes
- * with `finished`. The count belongs to one fork generation, and a child starts its own.
+/* A delay queue of tasks. The queue's mutex also guards `busy`, the number of threads that are running or
+ * dropping tasks, and is the mutex of the condition variable `finished`. A fork child has none of those
+ * threads, so `busy` counts only in the fork generation that last set it.
  *
  * A thread that works or drops has a callout open for the dispatcher; while it drops, for its options too. */
 #include "delay_executor.h"

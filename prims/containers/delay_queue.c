@@ -1,6 +1,7 @@
 /* Each item lies in a timer's payload, after its handle, under the schedule's mutex. A handle is the timer's
  * name, so it leads straight to the slot, and differs from the handles of the slot's other timers. */
 #include "delays.h"
+#include "items.h"
 
 enum { HANDLE_WORD, ITEM_WORD };
 

@@ -12,6 +12,7 @@
  * - Only a whole slab or page must wait for readers, in the quarantine. */
 #include "entries.h"
 
+#include "items.h"
 enum {
     MAX_RESTING = LULL_UNLESS_TINY(32, 1),
     ATTEMPTS = LULL_UNLESS_TINY(8, 1),

@@ -16,7 +16,7 @@
 #include "queue.h"
 
 #include "../park/lookout.h"
-#include "memory.h"
+#include "items.h"
 #include "queue_ring.h"
 
 enum { CLOSED = 1, STEP = 2 };

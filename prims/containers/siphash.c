@@ -1,7 +1,7 @@
 /* Holds no state. */
 #include "siphash.h"
 
-#include "memory.h"
+#include "items.h"
 
 enum { FINAL_ROUNDS = 3 };
 

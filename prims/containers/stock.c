@@ -5,6 +5,8 @@
  * drained, that would take tens of milliseconds. */
 #include "stock.h"
 
+#include <string.h>
+
 struct lull_spare {
     struct lull_spare *next;
 };

@@ -1,8 +1,10 @@
 /* A tournament over the slots. Each node has LULL_TIMER_WAYS ways, which are slots in a leaf and nodes in a
  * branch, and a slot's number spells its path. `keys` has the earliest key down each way that is `used`, and
  * `first` is the earliest of those, from the way `winner`. A change climbs only while it concerns a winner,
- * so most end in the leaf, and none visits more than one node at each level. The order would take centuries
- * to wrap.
+ * so most end in the leaf, and none visits more than one node at each level.
+ *
+ * A key is the due time above `next_order`, which counts armings so that a tie goes to the timer that was
+ * armed first. That count would take centuries to wrap.
  *
  * `room` has a bit for each way that leads to a slot that may be armed. A new timer takes the lowest, so that
  * the higher leaves empty and are freed. The path to slot 0 stays.

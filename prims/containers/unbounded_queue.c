@@ -5,12 +5,13 @@
  *
  * `published` is the producers' count, with CLOSED added by a close. It is all that consumers read of theirs,
  * and they do so only when they have taken all that they knew of. Consumers watch its address, and pass a
- * wake-up on. Their accesses to it are seq_cst, and pair with one another and with watch.h. */
+ * wake-up on. All accesses to it but the length's are seq_cst, and pair with one another and with watch.h. */
 #include "unbounded_queue.h"
 
 #include "../base/fork.h"
 #include "../locks/mutex.h"
 #include "../park/lookout.h"
+#include "items.h"
 #include "stock.h"
 
 enum { BLOCK_BYTES = LULL_UNLESS_TINY(4096, 8), CLOSED = 1, STEP = 2 };

@@ -89,6 +89,9 @@ class mutex : public impl::timed_lock<lull_mutex, impl::mutex_calls>
 /** A lull_pi_mutex, with the same calls. Its limit cannot be a token. */
 class pi_mutex : public impl::timed_lock<lull_pi_mutex, impl::pi_mutex_calls>
 {
+  public:
+    using timed_lock::try_lock_until;
+    bool try_lock_until(cancel_token &token) = delete;
 };
 
 /** A lull_rwlock, with the calls of std::shared_timed_mutex. */

@@ -16,8 +16,8 @@ void lull_impl_event_set(lull_event *event)
     lull_impl_watch_notify_all(event);
 }
 
-/* Only a lull_once recalls its waiters. Those of 0.1.0 come through here, and wait on for another caller's
- * run. */
+/* EAGAIN means that a lull_once's function has unwound. It gets here only in a program built against 0.1.0,
+ * whose lull_once waits through this call. Such a waiter waits on for another caller's run. */
 int lull_impl_event_wait(lull_event *event, lull_time deadline)
 {
     int result = EAGAIN;

@@ -6,6 +6,8 @@
 #include "../containers/memory.h"
 #include "label.h"
 
+#include <string.h>
+
 #define LABEL LULL_LABEL('C', 1)
 
 struct head {
@@ -59,7 +61,7 @@ int lull_ipc_channel_attach_with(lull_channel *channel, void *region, size_t siz
     int error = lull_allocator_is_valid(allocator) ? read_shape(region, size, item_size, &end) : EINVAL;
     if (error != 0)
         return error;
-    /* Relaxed: the first push or pop looks again, and acquires. */
+    /* Relaxed: a side's last user has finished or died, and the caller has learnt that by other means. */
     uint32_t tail = lull_arch_load32(&end.ring->tail, LULL_ORDER_RELAXED) / LULL_CHANNEL_STEP;
     uint32_t head = lull_arch_load32(&end.ring->head, LULL_ORDER_RELAXED) / LULL_CHANNEL_STEP;
     if (tail >= 2 * end.capacity || head >= 2 * end.capacity)
@@ -70,7 +72,7 @@ int lull_ipc_channel_attach_with(lull_channel *channel, void *region, size_t siz
     self->ends[LULL_CHANNEL_SENDER].position = tail;
     self->ends[LULL_CHANNEL_RECEIVER].position = head;
     channel->impl_channel = self;
-    /* That one may have died between its last change and the wake call. */
+    /* That user may have died between its last change and the wake call. */
     lull_channel_wake(&end.ring->tail, LULL_CHANNEL_SLEEPER, LULL_FUTEX_SHARED);
     lull_channel_wake(&end.ring->head, LULL_CHANNEL_SLEEPER, LULL_FUTEX_SHARED);
     return 0;

@@ -2,8 +2,8 @@
  * A mutex for memory that processes share, at any address in each. It survives its owner's death.
  *
  * If the owner is killed or exits, the next lock call returns EOWNERDEAD and **holds the mutex**. That caller
- * repairs what the mutex guards, and unlocks as usual. It inherits priority as lull_pi_mutex does, and like
- * that one its lock calls do not take lull_until.
+ * repairs what the mutex guards, and unlocks as usual. Like lull_pi_mutex it inherits priority, and its lock
+ * calls do not take lull_until. But a waiter lends its priority only once it sleeps, and may yield first.
  *
  * The mutex knows its owner by thread id. So all its users must be in the same PID and time namespaces, and
  * no process may call exec while one of its threads holds it. docs/processes.md has the details. */

@@ -1,7 +1,8 @@
-/* The state word is the count; or SLEEPERS, a nonce for lull_sleep, and a short count. A waiter makes it the
- * second kind at a count of 0. A release that finds it so has the kernel add the unit and wake everyone, in
- * one step. So nobody is asleep while the count is above 0, and the next change makes it the first kind
- * again. The short count has room for the releases that race to be that one.
+/* The state word has two forms. Normally it is the count. A waiter that finds 0 there changes it to the
+ * sleeping form: SLEEPERS, a nonce for lull_sleep, and a 16-bit count. A release that finds that form has the
+ * kernel add the unit and wake everyone in one step, so nobody is asleep while the count is above 0. The next
+ * change restores the normal form. Several releases may call the kernel at once; the 16 bits hold their
+ * units.
  *
  * Every release pairs with the acquire in lull_ipc_semaphore_acquire_try. */
 #include "ipc_semaphore.h"

@@ -5,10 +5,10 @@
  * A stamp is the owner's thread id above a few bits of its `era`, which are 0 if that is not known. When the
  * kernel hands the lock over, the stamp follows a moment later.
  *
- * - In shared memory the era is the owner's birth, which tells a dead owner from a stranger that now has its
- * id.
+ * - In shared memory the era is the owner's birth, which tells a dead owner from a stranger that now has
+ *   its id.
  * - Otherwise it is the fork generation. A lock that a child inherits passes to its first thread, which is
- * the one that forked.
+ *   the one that forked.
  *
  * If an owner dies, the kernel hands the lock to a thread that is asleep on it. With none, the next thread to
  * find the owner gone buries it: it takes the id out of both halves, and sets OWNER_DIED as the kernel would

@@ -2,7 +2,9 @@
  *
  * A parker's state is one word on the waiting thread's stack: AWAKE, then perhaps ASLEEP, then a token. Only
  * its thread stores ASLEEP, or NAPPING, which is a sleep that soon ends by itself. Exactly one other thread
- * stores the token, after which the parker may be gone. A cancellation may change ASLEEP back to AWAKE. */
+ * stores the token, after which the parker may be gone. A cancellation may change ASLEEP back to AWAKE.
+ *
+ * Only a select's bell has several wakers; select.c says how it outlives them. */
 #ifndef LULL_PARK_PARKER_H
 #define LULL_PARK_PARKER_H
 

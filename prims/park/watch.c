@@ -15,12 +15,13 @@ static lull_watcher *first_watcher(const lull_waitq *queue)
     return (lull_watcher *)queue->first;
 }
 
-/* Relaxed: an updater that misses these stores only pays a visit. */
+/* Seq_cst: the store to `unwatched` also withdraws the key that was there, which lull_watch_enlist relies on.
+ * An updater that misses the filter's store only pays a visit. */
 static void update_filter_and_unlock(lull_waitq *queue)
 {
     uint64_t *filter = &lull_impl_watched[lull_impl_table_index(queue->key)];
     if (queue->first == NULL && lull_trie_has_prefix(queue->others, queue->key, LULL_WATCH_FILTER_BITS))
-        lull_arch_store64(&queue->unwatched, queue->key, LULL_ORDER_RELAXED);
+        lull_arch_store64(&queue->unwatched, queue->key, LULL_ORDER_SEQ_CST);
     else if (queue->first == NULL)
         lull_arch_store64(filter,
                           lull_arch_load64(filter, LULL_ORDER_RELAXED) & ~lull_watch_bit_of(queue->key),
@@ -116,11 +117,21 @@ static bool has_changed(void *context)
     return lull_arch_load64(change->word, LULL_ORDER_SEQ_CST) != change->seen;
 }
 
+static lull_watch_condition condition_of(const struct change *change)
+{
+    return (lull_watch_condition){.attempt = has_changed, .is_promising = has_changed, .rank = &change->seen};
+}
+
 int lull_watch_for_change(const uint64_t *word, uint64_t seen, lull_deadline deadline)
 {
-    return lull_watch_sleep(
-        word, (lull_watch_condition){.attempt = has_changed, .is_promising = has_changed, .rank = &seen},
-        &(struct change){word, seen}, deadline);
+    struct change change = {word, seen};
+    return lull_watch_sleep(word, condition_of(&change), &change, deadline);
+}
+
+int lull_watch_until_change(const uint64_t *word, uint64_t seen, lull_deadline deadline)
+{
+    struct change change = {word, seen};
+    return lull_watch_until(word, condition_of(&change), &change, deadline);
 }
 
 static bool delist_if_promising(lull_waitq *queue, lull_watcher *watcher, lull_waiter_list *woken)

@@ -98,6 +98,9 @@ int lull_watch_sleep(const void *object, lull_watch_condition condition, void *c
 /* lull_watch_sleep until `*word` is not `seen`. */
 int lull_watch_for_change(const uint64_t *word, uint64_t seen, lull_deadline deadline);
 
+/* The same, after a spin. */
+int lull_watch_until_change(const uint64_t *word, uint64_t seen, lull_deadline deadline);
+
 /* For a caller whose attempt has just failed. Returns 0 once one succeeds, or lull_deadline_error. Inline, so
  * that the spin loop holds the condition. */
 LULL_ARCH_INLINE int lull_watch_until(const void *object, lull_watch_condition condition, void *context,

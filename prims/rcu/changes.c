@@ -21,23 +21,9 @@ void lull_rcu_announce_and_unlock(lull_rcu_state *state, lull_waitq *queue)
     lull_impl_watch_notify_all(&state->changes);
 }
 
-struct watch {
-    const lull_rcu_state *state;
-    uint64_t seen;
-};
-
-static bool has_changed(void *context)
-{
-    const struct watch *watch = context;
-    return lull_rcu_changes(watch->state) != watch->seen;
-}
-
 int lull_rcu_await_change(lull_rcu_state *state, uint64_t seen, lull_deadline deadline)
 {
     if (lull_time_left(deadline) == 0)
         return lull_deadline_error(deadline);
-    return lull_watch_until(
-        &state->changes,
-        (lull_watch_condition){.attempt = has_changed, .is_promising = has_changed, .rank = &seen},
-        &(struct watch){state, seen}, deadline);
+    return lull_watch_until_change(&state->changes, seen, deadline);
 }

@@ -114,8 +114,8 @@ static inline void lull_rcu_chain_move(lull_rcu_chain *to, lull_rcu_chain *from)
 void lull_rcu_reclaim(lull_rcu_state *state);
 
 /* grace.c */
-/* Waits for a grace period, after which every earlier callback has been delivered. Returns 0 or ETIMEDOUT.
- * `call` is named if it aborts. */
+/* Waits for a grace period, after which every earlier callback has been delivered. Returns 0 or
+ * lull_deadline_error. `call` is named if it aborts. */
 int lull_rcu_await_grace(lull_rcu_state *state, lull_deadline deadline, const char *call);
 /* Moves `retired` to `collected`, unless another thread is doing so. */
 void lull_rcu_collect(lull_rcu_state *state);
@@ -135,7 +135,7 @@ typedef enum lull_rcu_runner {
 /* Runs the ready callbacks, or has the executor do so. If there is a lent thread, it does nothing on any
  * other. Returns whether a slice has ended before the callbacks. */
 bool lull_rcu_dispatch(lull_rcu_state *state, lull_rcu_runner runner);
-/* Waits until the callbacks that have been delivered have finished. Returns 0 or ETIMEDOUT. */
+/* Waits until the callbacks that have been delivered have finished. Returns 0 or lull_deadline_error. */
 int lull_rcu_await_callbacks(lull_rcu_state *state, lull_deadline deadline);
 /* Waits until no batch is running and the executor has no task. */
 void lull_rcu_await_idle(lull_rcu_state *state);
@@ -149,7 +149,7 @@ uint64_t lull_rcu_changes(const lull_rcu_state *state);
 void lull_rcu_announce(lull_rcu_state *state);
 /* The same under lull_rcu_lock_state. The unlock is the last touch, so a destroy may then free the domain. */
 void lull_rcu_announce_and_unlock(lull_rcu_state *state, lull_waitq *queue);
-/* Returns 0 once `changes` differs from `seen`, or ETIMEDOUT. */
+/* Returns 0 once `changes` differs from `seen`, or lull_deadline_error. */
 int lull_rcu_await_change(lull_rcu_state *state, uint64_t seen, lull_deadline deadline);
 
 #endif

@@ -88,7 +88,7 @@ lull_rcu_table_node *lull_rcu_table_find(const lull_rcu_table *table, uint64_t h
     }
 }
 
-/* No cut parts nodes of one hash. */
+/* A resize never separates nodes of the same hash, so this needs no second try. */
 lull_rcu_table_node *lull_rcu_table_find_next(const lull_rcu_table *table, const lull_rcu_table_node *node,
                                               lull_rcu_table_match *match, const void *key)
 {

@@ -1,4 +1,4 @@
-/* What the rest of RCU may ask about readers. reader.c calls nothing but the registry. */
+/* What the rest of RCU may ask about readers. reader.c calls nothing but the registry and fences.c. */
 #ifndef LULL_RCU_READER_H
 #define LULL_RCU_READER_H
 

@@ -8,8 +8,8 @@
  * - When a thread claims a reader, and twice as many are in use as after the last such sweep, it asks about
  *   all of them. Since the number has to double, that costs a constant amount for each thread.
  * - Every few scans, an updater asks about the next couple of readers in turn. If their owners have gone,
- * many others probably have too, so it goes on through a batch, and the next scan does the same. Scans are
- * thus soon as quick as before a burst of threads, even if no new thread comes.
+ *   many others probably have too, so it goes on through a batch, and the next scan does the same. Scans
+ *   are thus soon as quick as before a burst of threads, even if no new thread comes.
  *
  * In a fork child only the thread that forked is left, under a new id, and the other readers must be freed.
  * That thread knows which are its own. Another thread can tell by the owner's mark, an address that a fork

@@ -1,4 +1,5 @@
-/* All reader slots of the process. They are never freed, so a thread may exit without a word. */
+/* All reader slots of the process. Slots are reused and their memory is never given back, so a thread may
+ * exit without telling lull. */
 #ifndef LULL_RCU_REGISTRY_H
 #define LULL_RCU_REGISTRY_H
 

@@ -37,3 +37,7 @@ costly() {
 in_c=$(costly 'lull_rcu_read_lock(); count++; lull_rcu_read_unlock();')
 [ -n "$in_c" ] || fail "a reader refers to nothing"
 expect "a reader" "$(costly 'lull::rcu_reader reader; count++;')" "$in_c"
+
+compile 'count = lull::pi_mutex().try_lock_until(std::chrono::seconds(1));' >/dev/null
+compile 'lull::cancel_token token; count = lull::pi_mutex().try_lock_until(token);' >/dev/null 2>"$scratch/errors" || true
+grep -q 'deleted function' "$scratch/errors" || fail "no clear error for a pi_mutex with a token"
