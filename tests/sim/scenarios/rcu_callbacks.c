@@ -112,6 +112,19 @@ SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_that_reclaims, 2)
     lull_rcu_domain_read_unlock(domain);
 }
 
+SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_whose_slot_moves_on, 2)
+{
+    static lull_rcu_domain elsewhere;
+    set_up(false);
+    lull_rcu_domain_read_lock(domain);
+    replace_and_retire();
+    poll_once(NULL);
+    sim_spawn(destroy_and_free, NULL);
+    lull_rcu_domain_read_unlock(domain);
+    lull_rcu_domain_read_lock(&elsewhere);
+    lull_rcu_domain_read_unlock(&elsewhere);
+}
+
 static void reclaim_inside_another_domain(lull_rcu_head *head)
 {
     static lull_rcu_domain another;

@@ -194,3 +194,20 @@ SIM_SCENARIO(rcu, an_idle_lent_thread_sleeps_and_each_run_needs_its_own_stop, SI
         sim_join(thread);
     }
 }
+
+static void synchronize_in_vain(void *milliseconds)
+{
+    lull_time deadline = lull_after((lull_time)(uintptr_t)milliseconds * LULL_MILLISECOND);
+    SIM_CHECK(lull_rcu_domain_synchronize_timed(domain, deadline) == ETIMEDOUT);
+}
+
+/* The second updater can take over from the first, and give up with the third still behind it. */
+SIM_SCENARIO(rcu, a_grace_period_that_timed_out_serves_nobody, SIM_CALM)
+{
+    set_up(false);
+    lull_rcu_domain_read_lock(domain);
+    for (uintptr_t milliseconds = 1; milliseconds <= 3; milliseconds++)
+        sim_spawn(synchronize_in_vain, (void *)milliseconds);
+    sim_join_all();
+    lull_rcu_domain_read_unlock(domain);
+}

@@ -121,6 +121,22 @@ SIM_SCENARIO(rcu, a_slot_moves_to_another_thread, 1)
     write_guarded(NULL);
 }
 
+static void read_beside_a_writer(void *unused)
+{
+    lull_read_mostly_read_lock(&locks[0]);
+    sim_spawn(write_guarded, unused);
+    SIM_CHECK(guarded == 0);
+    lull_read_mostly_read_unlock(&locks[0]);
+}
+
+SIM_SCENARIO(rcu, a_slot_moves_to_another_thread_while_a_writer_looks_at_it, 2)
+{
+    set_up(false);
+    take_slots_until_the_second_claim_sweeps();
+    sim_join(sim_spawn(read_beside_a_writer, NULL));
+    sim_spawn(begin_section, NULL);
+}
+
 static void enter_for_good(void *unused)
 {
     begin_section(unused);
@@ -137,9 +153,10 @@ SIM_SCENARIO(rcu, a_fork_child_warns_once_of_sections_that_it_cannot_place, SIM_
     read_once(NULL);
     sim_settle();
     sim_fork();
-    for (int i = 0; i < 2; i++)
+    for (int i = 0; i < 2; i++) {
         sim_join(sim_spawn(poll_once, NULL));
-    SIM_CHECK(sim_counts().warnings == is_reading);
+        SIM_CHECK(sim_counts().warnings == is_reading);
+    }
     synchronize(NULL);
     unsigned before = sim_counts().system_calls;
     synchronize(NULL);

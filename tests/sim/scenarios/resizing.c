@@ -4,7 +4,7 @@
 #include "../../../prims/rcu/rcu_list.h"
 #include "rcu_objects.h"
 
-enum { NODES = 5 };
+enum { NODES = 5, MAX_NODES = 8 };
 
 /* The hashes that the table spreads to 0, 1/8, 2/8 and so on of their range. */
 static uint64_t hash_at(uint64_t eighth)
@@ -12,9 +12,9 @@ static uint64_t hash_at(uint64_t eighth)
     return (eighth << 61) * UINT64_C(0xf1de83e19937733d);
 }
 
-static const uint64_t eighths[NODES] = {3, 6, 0, 1, 7};
+static const uint64_t eighths[MAX_NODES] = {3, 6, 0, 1, 7, 2, 4, 5};
 static lull_rcu_table table;
-static lull_rcu_table_node nodes[NODES];
+static lull_rcu_table_node nodes[MAX_NODES];
 
 static bool is_node(const lull_rcu_table_node *node, const void *wanted)
 {
@@ -190,25 +190,53 @@ SIM_SCENARIO(resizing, a_key_that_was_found_expired_is_not_renewed, 3)
     (void)lull_expire_map_remove_at(&map, &(uint64_t){0}, sizeof(uint64_t), LULL_FOREVER);
 }
 
+static unsigned full_count;
+
 static void shrink_and_grow(void *unused)
 {
     (void)unused;
-    static lull_rcu_table_node later[NODES];
-    remove_nodes(1, NODES);
-    for (unsigned i = 1; i < NODES; i++)
+    static lull_rcu_table_node later[MAX_NODES];
+    remove_nodes(1, full_count);
+    for (unsigned i = 1; i < full_count; i++)
         SIM_CHECK(lull_rcu_table_add(&table, &later[i], hash_at(eighths[i])) == 0);
 }
 
-/* The dropped pages wait for the reader, so the table grows into new ones. */
+/* The dropped pages wait for the reader, so the table grows into new ones. The larger table's last page
+ * comes without a new root. */
 SIM_SCENARIO(resizing, a_table_reader_with_an_old_size_finds_new_pages_ready, 1)
 {
-    make_table(NODES);
+    full_count = sim_choose(2) == 0 ? NODES : MAX_NODES;
+    make_table(full_count);
     sim_spawn(shrink_and_grow, NULL);
     unsigned wanted = sim_choose(NODES);
     lull_rcu_domain_read_lock(domain);
     SIM_CHECK(lull_rcu_table_find(&table, hash_at(eighths[wanted]), is_node, &nodes[wanted]) != NULL ||
               wanted > 0);
     lull_rcu_domain_read_unlock(domain);
+}
+
+static uint64_t hash_of(uint64_t key)
+{
+    return lull_entries_key(&map.impl_expiries->entries, &key, sizeof key).hash;
+}
+
+static void reuse_the_second_entry(void *unused)
+{
+    (void)unused;
+    remove_key(1);
+    put(2, LULL_FOREVER);
+}
+
+/* Key 1 stands before key 0 in its chain, and its entry is reused for a key that belongs behind. */
+SIM_SCENARIO(resizing, a_get_that_a_reused_entry_turns_away_finds_out, 2)
+{
+    make_map(0, 1);
+    while (!(hash_of(1) < hash_of(0) && hash_of(0) < hash_of(2) && hash_of(2) >> 63 == 0))
+        map.impl_expiries->entries.seed[0]++;
+    put(0, LULL_FOREVER);
+    put(1, LULL_FOREVER);
+    sim_spawn(reuse_the_second_entry, NULL);
+    SIM_CHECK(has(0));
 }
 
 static void renew_in_the_nick_of_time(void *unused)
