@@ -2,7 +2,7 @@
 
 TEST_PACKAGES := gcc libc6-dev binutils libcriterion-dev pkg-config strace python3
 ALL_PACKAGES := $(TEST_PACKAGES) $(PERF_PACKAGES) $(PEER_PACKAGES) $(PROGRAM_PACKAGES) $(DOC_PACKAGES) $(REPORT_PACKAGES) git cmake meson gdb man-db clang libclang-rt-dev clang-format clang-tidy shellcheck mypy \
-	libuv1-dev libjemalloc2 libtcmalloc-minimal4 lld faketime valgrind libseccomp-dev musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+	procps libuv1-dev libjemalloc2 libtcmalloc-minimal4 lld faketime valgrind libseccomp-dev musl-tools gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
 TEST_FLAGS := -Iprims -Ikernel_if/bare -pthread
 TEST_SOURCES := $(wildcard tests/common/*.c tests/scenarios/*.c) $(filter-out %/plain.c,$(wildcard tests/runner/*.c))

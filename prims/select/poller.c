@@ -17,6 +17,8 @@
 #include "../park/users.h"
 #include "sources.h"
 
+#include <string.h>
+
 typedef struct lull_impl_poller {
     uint32_t is_rung;
     uint32_t wakers;

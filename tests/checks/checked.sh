@@ -51,6 +51,7 @@ check_reports() {
         reports "$kind wait-for-outer" "lock-order cycle" @wait
         reports "$kind cycle-after-a-wait" "lock-order cycle"
     done
+    is_silent mutex cancelled
     reports "mutex relock" "asks for mutex first" "took mutex first" "would never return"
     reports "reader relock-after-a-visitor" "asks for rwlock first for reading" "if a writer came between"
     reports "mostly_reader upgrade" "lull: relock"
@@ -77,6 +78,7 @@ reports "mutex race" "data race"
 for compiler in gcc clang; do
     build "$compiler -std=c11 -O1 -fsanitize=thread" $source liblull.a
     is_silent mutex many-onces
+    is_silent mutex cancelled
     for kind in $kinds; do
         is_silent "$kind" none
         reports "$kind inversion" "ThreadSanitizer: lock-order-inversion"

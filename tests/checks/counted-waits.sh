@@ -10,6 +10,7 @@ counts() {
     sed 's/^lull: pid [0-9]*//; s/[^0-9]\{1,\}/ /g; s/^ //; s/ $//' "$scratch/errors" | paste -sd/
 }
 expect "one thread" "$(counts never alone)" "0 0 0 0/0/0 0 0 1/0 0 0/1 0 0/0 0 0 0"
+run all "$scratch/waits" relock
 expect "waits that end while spinning" "$(counts 1000ms spinning)" "1 1 0 0/0/1 1 0 0/1 1 0/1 1 0/1 1 0 0"
 late=$(counts never signals | cut -d/ -f2)
 if [ "$late" -lt 1 ] || [ "$late" -gt 20 ]; then fail "20 signals put off $late wake calls"; fi

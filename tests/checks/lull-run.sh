@@ -35,11 +35,15 @@ run 0 --drop-in cond shop 0
 says "Waits for locks: none"
 
 python3 - <<'END' || fail "signals"
-import os, signal, subprocess
+import os, signal, subprocess, time
+def matches_of_a_kill_by_command_line(parent):
+    return subprocess.run(["pgrep", "-P", str(parent), "-f", "pause"], stdout=subprocess.PIPE).stdout.count(b"\n")
+
 for number in signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGKILL:
     child = subprocess.Popen(["lull-run", "shop", "pause"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, close_fds=False,
                              preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     assert child.stdout.readline() == "ready\n"
+    assert any(matches_of_a_kill_by_command_line(child.pid) == 1 or time.sleep(0.1) for _ in range(100)), "the witness keeps its name"
     child.send_signal(number)
     report = child.communicate(timeout=30)[1]
     assert child.returncode == -number and ("shop::till" in report) == (number != signal.SIGKILL), report
@@ -95,11 +99,13 @@ done
 echo 'int main(void) { return 5; }' >five.c
 gcc -static five.c -o static
 printf '#!%s\n' "$scratch/static" >script
-chmod +x script
+printf '#!%s\n' "$scratch/script" >nested
+chmod +x script nested
+cp static "a prefix/bin/on-path"
 musl-gcc five.c -o musl
 gcc -fsanitize=address five.c -o asan
 echo '__attribute__((section(".go.buildinfo"))) const char info[] = "Go";' | gcc five.c -xc - -o go
-for obstacle in "static:statically linked" "./static:statically linked" "script:statically linked" "musl:another libc" "go:Go program" asan:AddressSanitizer; do
+for obstacle in on-path:statically ./static:statically script:statically nested:statically "musl:another libc" "go:Go program" asan:AddressSanitizer; do
     run 5 --compare "${obstacle%:*}"
     says "${obstacle#*:}"
 done
@@ -110,6 +116,14 @@ if [ "$(id -u)" = 0 ]; then
     gcc five.c -o setgid && chgrp 1 setgid && chmod g+s setgid
     run 5 setgid
     says "is setuid or setgid"
+    # A file's capabilities count only for a user other than root.
+    gcc five.c -o capable
+    if python3 -c 'import os, struct; os.setxattr("capable", "security.capability", struct.pack("5I", 0x02000000, 1, 0, 0, 0))'; then
+        run 5 capable
+        says took
+        setpriv --reuid nobody --inh-caps +dac_override --ambient-caps +dac_override lull-run ./capable 2>report || true
+        says "has capabilities"
+    fi
 fi
 printf '#!/bin/sh\nexit 5\n' >dynamic-script && chmod +x dynamic-script
 run 5 dynamic-script
@@ -130,6 +144,10 @@ says "a run without lull failed"
 echo lost | run 0 --compare --runs 2 cat
 says "cannot be read again"
 expect "input from a pipe" "$(cat output)" ""
+# shellcheck disable=SC2016
+list_descriptors='ls /proc/$$/fd'
+true | run 0 --compare --runs 2 sh -c "$list_descriptors"
+expect "a run's descriptors" "$(sort -u output)" "$(sh -c "$list_descriptors" | sort)"
 
 # compare SECONDS...
 compare() {

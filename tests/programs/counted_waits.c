@@ -1,4 +1,5 @@
-/* Usage: counted_waits alone|spinning|signals. Makes waits whose number is known, for LULL_STATS to count. */
+/* Usage: counted_waits alone|relock|spinning|signals. Makes waits whose number is known, for LULL_STATS to
+ * count. */
 #include <errno.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -35,6 +36,14 @@ static void wait_alone(void)
     CHECK(sem_init(&semaphore, 0, 2) == 0 && sem_wait(&semaphore) == 0 &&
           sem_timedwait(&semaphore, &past) == 0);
     CHECK(sem_timedwait(&semaphore, &(struct timespec){0, -1}) != 0 && sem_timedwait(&semaphore, &past) != 0);
+}
+
+/* While a process has one thread, a mutex is taken with no atomic update. */
+static void relock_alone(void)
+{
+    pthread_mutex_t checking = PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
+    CHECK(pthread_mutex_lock(&checking) == 0);
+    CHECK(pthread_mutex_lock(&checking) == EDEADLK);
 }
 
 static pthread_mutex_t other_mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -121,6 +130,8 @@ int main(int count, char **arguments)
     CHECK(count == 2);
     if (strcmp(arguments[1], "alone") == 0)
         wait_alone();
+    else if (strcmp(arguments[1], "relock") == 0)
+        relock_alone();
     else if (strcmp(arguments[1], "spinning") == 0)
         release_each_in_mid_spin();
     else

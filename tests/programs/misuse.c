@@ -279,6 +279,31 @@ static void race(any_lock *other)
     (void)pthread_join(thread, NULL);
 }
 
+static lull_cancel_token token;
+static lull_event has_given_up;
+
+/* Only the cancellation orders `shared`. The failed call must leave no hold behind. */
+static void *give_up_and_lock(void *any)
+{
+    if (lock_within(any, lull_until(&token)) != ECANCELED)
+        exit(2);
+    shared++;
+    lull_event_set(&has_given_up);
+    return lock_and_unlock(any);
+}
+
+static void cancel_a_lock_call(void)
+{
+    pthread_t thread;
+    lock(&first);
+    (void)pthread_create(&thread, NULL, give_up_and_lock, &first);
+    shared++;
+    lull_cancel_token_cancel(&token);
+    lull_event_wait(&has_given_up);
+    unlock(&first);
+    (void)pthread_join(thread, NULL);
+}
+
 static void run_again(void *once)
 {
     lull_once_run(once, run_again, once); /* once: inner */
@@ -385,6 +410,8 @@ int main(int count, char **arguments)
         cross_readers();
     else if (strcmp(fault, "many-onces") == 0)
         share_onces();
+    else if (strcmp(fault, "cancelled") == 0)
+        cancel_a_lock_call();
     else if (strcmp(fault, "once-cycle") == 0)
         cross_a_once();
     else if (strcmp(fault, "fork") == 0)

@@ -29,7 +29,7 @@ $(BUILD)/lull-model: $(patsubst %.c,$(BUILD)/sim/%.o,$(SIMULATED_LIBRARY) tests/
 		$(patsubst %,$(BUILD)/sim/%.o,model/machine model/port model/main engine/hooks engine/coroutine)
 	gcc -no-pie $^ -o $@
 
-.PHONY: sim model mutants mutation
+.PHONY: sim model mutants mutation mutation-sample
 model: ## count cache-line transfers and system calls on 2, 8 and 64 simulated CPUs; ARGS names some loads
 	@$(SUBMAKE) $(BUILD)/lull-model
 	@$(BUILD)/lull-model $(ARGS)
@@ -43,5 +43,10 @@ mutants: ##* plant bugs in a copy of the source, and fail if the simulator misse
 	@python3 tests/mutants/run.py $(BUILD)/variants/mutants $(JOBS) $(ARGS)
 
 # Twice as many jobs as CPUs, because a test that hangs uses none.
+MUTATE = python3 -B tests/mutation/run.py --work $(BUILD)/variants/mutation --jobs $$((2 * $(JOBS)))
 mutation: all-packages ##* weaken each order, drop each fence and wake, flip each condition; ARGS=--help lists the flags
-	@python3 -B tests/mutation/run.py --work $(BUILD)/variants/mutation --jobs $$((2 * $(JOBS))) $(ARGS)
+	@$(MUTATE) $(ARGS)
+
+SEED ?= 1
+mutation-sample: all-packages ##* the same for a few mutants of each kind from the primitives, which SEED chooses
+	@$(MUTATE) --sample 10 --seed '$(SEED)' $(patsubst %,prims/%/,park values locks events containers rcu select ipc)

@@ -218,3 +218,24 @@ SIM_SCENARIO(drop_in, a_waiter_naps_only_where_its_last_sleep_was_short, SIM_CAL
     SIM_CHECK(!would_nap(LULL_SECOND, LULL_CLOCK_MONOTONIC) &&
               would_nap(LULL_MILLISECOND, LULL_CLOCK_MONOTONIC));
 }
+
+static void wait_a_second(void *unused)
+{
+    (void)unused;
+    lull_mutex_lock(&scene.mutex);
+    SIM_CHECK(wait_on_cond(TIMES_OUT, lull_deadline_at(lull_after(LULL_SECOND))) == ETIMEDOUT);
+    lull_mutex_unlock(&scene.mutex);
+}
+
+/* POSIX forbids it, and old programs do it. */
+SIM_SCENARIO(drop_in, a_waiter_from_before_an_init_leaves_the_later_ones_alone, SIM_CALM)
+{
+    make_cond(PRIVATE);
+    unsigned earlier = sim_spawn(wait_a_second, NULL);
+    sim_settle();
+    *(lull_private_cond *)scene.cond = (lull_private_cond){0};
+    sim_advance(LULL_MILLISECOND);
+    spawn_waiter(SLEEPS);
+    sim_join(earlier);
+    signal_one();
+}

@@ -113,7 +113,7 @@ static void begin_section(void *unused)
 SIM_SCENARIO(rcu, a_slot_moves_to_another_thread, 1)
 {
     set_up(false);
-    take_slots_until_the_second_claim_sweeps();
+    arrange_a_sweep_at(2);
     sim_spawn(read_guarded, NULL);
     sim_give_way();
     sim_spawn(begin_section, NULL);
@@ -121,10 +121,18 @@ SIM_SCENARIO(rcu, a_slot_moves_to_another_thread, 1)
     write_guarded(NULL);
 }
 
+/* With a live slot above the one that moves, the limit stays as it is, and orders nothing. */
+static void take_a_slot_and_write(void *unused)
+{
+    lull_rcu_read_lock();
+    lull_rcu_read_unlock();
+    write_guarded(unused);
+}
+
 static void read_beside_a_writer(void *unused)
 {
     lull_read_mostly_read_lock(&locks[0]);
-    sim_spawn(write_guarded, unused);
+    sim_spawn(take_a_slot_and_write, unused);
     SIM_CHECK(guarded == 0);
     lull_read_mostly_read_unlock(&locks[0]);
 }
@@ -132,7 +140,7 @@ static void read_beside_a_writer(void *unused)
 SIM_SCENARIO(rcu, a_slot_moves_to_another_thread_while_a_writer_looks_at_it, 2)
 {
     set_up(false);
-    take_slots_until_the_second_claim_sweeps();
+    arrange_a_sweep_at(3);
     sim_join(sim_spawn(read_beside_a_writer, NULL));
     sim_spawn(begin_section, NULL);
 }

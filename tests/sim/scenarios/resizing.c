@@ -190,29 +190,34 @@ SIM_SCENARIO(resizing, a_key_that_was_found_expired_is_not_renewed, 3)
     (void)lull_expire_map_remove_at(&map, &(uint64_t){0}, sizeof(uint64_t), LULL_FOREVER);
 }
 
-static unsigned full_count;
-
-static void shrink_and_grow(void *unused)
+static void shrink_and_grow(void *count)
 {
-    (void)unused;
     static lull_rcu_table_node later[MAX_NODES];
-    remove_nodes(1, full_count);
-    for (unsigned i = 1; i < full_count; i++)
+    remove_nodes(1, (unsigned)(uintptr_t)count);
+    for (unsigned i = 1; i < (uintptr_t)count; i++)
         SIM_CHECK(lull_rcu_table_add(&table, &later[i], hash_at(eighths[i])) == 0);
 }
 
-/* The dropped pages wait for the reader, so the table grows into new ones. The larger table's last page
- * comes without a new root. */
-SIM_SCENARIO(resizing, a_table_reader_with_an_old_size_finds_new_pages_ready, 1)
+/* The dropped pages wait for the reader, so the table grows into new ones. */
+static void find_while_it_shrinks_and_grows(unsigned count, unsigned wanted)
 {
-    full_count = sim_choose(2) == 0 ? NODES : MAX_NODES;
-    make_table(full_count);
-    sim_spawn(shrink_and_grow, NULL);
-    unsigned wanted = sim_choose(NODES);
+    make_table(count);
     lull_rcu_domain_read_lock(domain);
+    sim_spawn(shrink_and_grow, (void *)(uintptr_t)count);
     SIM_CHECK(lull_rcu_table_find(&table, hash_at(eighths[wanted]), is_node, &nodes[wanted]) != NULL ||
               wanted > 0);
     lull_rcu_domain_read_unlock(domain);
+}
+
+SIM_SCENARIO(resizing, a_table_reader_with_an_old_size_finds_new_pages_ready, 1)
+{
+    find_while_it_shrinks_and_grows(NODES, sim_choose(NODES));
+}
+
+SIM_SCENARIO(resizing, a_table_reader_finds_a_page_ready_that_came_without_a_root, 2)
+{
+    enum { IN_LAST_PAGE = 4 };
+    find_while_it_shrinks_and_grows(MAX_NODES, IN_LAST_PAGE);
 }
 
 static uint64_t hash_of(uint64_t key)
