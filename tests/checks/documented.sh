@@ -13,7 +13,7 @@ done <"$scratch/names"
 expect "pages for what is not API" "$(find "$scratch/build/docs/man/man3" -type f \( ! -name 'lull_*' -o -name 'lull_impl*' \))" ""
 expect "warnings from groff" "$(cat "$scratch"/build/docs/man/man?/* | groff -man -ww -z 2>&1)" ""
 
-make -s help | sed -n 's/^\([a-z-]*\) \([* ]\).*/\1 \2/p' >"$scratch/targets"
+make -s help | sed -n 's/^\([a-z][a-z-]*\) \([* ]\).*/\1 \2/p' >"$scratch/targets"
 grep -qx 'docs \*' "$scratch/targets" || fail "make help does not mark docs"
 while read -r target mark; do
     installs=$(make -n -C "$scratch" SUBMAKE=: "$target" | grep -c need-packages || true)

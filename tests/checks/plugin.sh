@@ -11,7 +11,7 @@ done
 
 # membarriers SETTING
 membarriers() {
-    LULL_RCU_FENCES=$1 strace -fe membarrier -o "$scratch/trace" "$scratch/host" "$scratch/plugin.so" 2>"$scratch/errors"
+    LULL_RCU_FENCES=$1 strace --seccomp-bpf -fe membarrier -o "$scratch/trace" "$scratch/host" "$scratch/plugin.so" 2>"$scratch/errors"
     grep -c membarrier "$scratch/trace" || true
 }
 expect "membarrier calls with fences" "$(membarriers 1)" 0
@@ -22,5 +22,5 @@ grep -q '^lull: LULL_RCU_FENCES: expected 0 or 1' "$scratch/errors" || fail "no 
 
 echo 'import ctypes, sys, threading
 threading.Timer(0, int).start()
-ctypes.CDLL(sys.argv[1])' | strace -fe membarrier -o "$scratch/trace" python3 - "$BUILD/liblull.so"
+ctypes.CDLL(sys.argv[1])' | strace --seccomp-bpf -fe membarrier -o "$scratch/trace" python3 - "$BUILD/liblull.so"
 expect "membarrier calls in a load beside threads" "$(grep -c membarrier "$scratch/trace" || true)" 0

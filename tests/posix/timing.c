@@ -23,7 +23,7 @@ SCENARIO(timing, the_clock_attribute_is_obeyed)
     static const clockid_t clocks[] = {
         CLOCK_REALTIME, CLOCK_MONOTONIC,
 #ifndef __GLIBC__
-        CLOCK_BOOTTIME, CLOCK_REALTIME_COARSE, CLOCK_MONOTONIC_COARSE,
+        CLOCK_BOOTTIME, CLOCK_TAI,
 #endif
     };
     for (size_t i = 0; i < COUNT_OF(clocks); i++) {
@@ -32,7 +32,14 @@ SCENARIO(timing, the_clock_attribute_is_obeyed)
     }
 }
 
-#ifdef __GLIBC__
+#ifndef __GLIBC__
+/* musl itself times out early, if a clock lags the monotonic one. */
+SCENARIO(beyond_posix, a_coarse_clock_brings_no_early_timeout)
+{
+    for (int i = 0; i < 50; i++)
+        check_timeout_on(CLOCK_MONOTONIC_COARSE, PTHREAD_PROCESS_PRIVATE);
+}
+#else
 static void use_clockwait(struct gate *gate)
 {
     gate_lock(gate);

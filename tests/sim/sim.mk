@@ -43,7 +43,7 @@ mutants: ##* plant bugs in a copy of the source, and fail if the simulator misse
 	@python3 tests/mutants/run.py $(BUILD)/variants/mutants $(JOBS) $(ARGS)
 
 # Twice as many jobs as CPUs, because a test that hangs uses none.
-MUTATE = python3 -B tests/mutation/run.py --work $(BUILD)/variants/mutation --jobs $$((2 * $(JOBS)))
+MUTATE = python3 -B tests/mutation/mutate.py --work $(BUILD)/variants/mutation --jobs $$((2 * $(JOBS)))
 mutation: all-packages ##* weaken each order, drop each fence and wake, flip each condition; ARGS=--help lists the flags
 	@$(MUTATE) $(ARGS)
 

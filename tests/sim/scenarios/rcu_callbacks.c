@@ -36,13 +36,13 @@ SIM_SCENARIO(rcu, retires_go_on_reclaiming_when_the_counter_jumps_back, SIM_CALM
 {
     set_up(false);
     sim_advance(LULL_SECOND);
-    for (int i = 0; i < 10; i++) {
+    for (int i = 0; i < LULL_RCU_BATCH - 1; i++) { /* a full batch is reclaimed whatever the time */
         lull_rcu_domain_retire(domain, &make_object()->head, reclaim);
         if (i == 0)
             sim_set_ticks_back(LULL_SECOND);
         sim_advance(LULL_RCU_PERIOD_NS + 1);
     }
-    SIM_CHECK(lull_rcu_domain_pending(domain) < 5);
+    SIM_CHECK(lull_rcu_domain_pending(domain) == 0);
 }
 
 SIM_SCENARIO(rcu, a_lent_thread_reclaims_a_lone_object, 2)

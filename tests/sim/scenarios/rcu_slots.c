@@ -133,6 +133,7 @@ static void read_beside_a_writer(void *unused)
 {
     lull_read_mostly_read_lock(&locks[0]);
     sim_spawn(take_a_slot_and_write, unused);
+    sim_yield();
     SIM_CHECK(guarded == 0);
     lull_read_mostly_read_unlock(&locks[0]);
 }
