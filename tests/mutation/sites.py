@@ -82,7 +82,8 @@ def is_operator(node: Node, among: set[str]) -> bool:
 
 def pieces(nodes: list[Node], also_at: set[str]) -> Iterator[tuple[Node | None, list[Node], Node | None]]:
     """Cuts nodes into expressions, each with the nodes that stand before and after it."""
-    before, piece = None, []
+    before: Node | None = None
+    piece: list[Node] = []
     for previous, node in zip([None, *nodes], nodes):
         is_head = node.text in HEADS or (previous is not None and previous.text in HEADS | {"constexpr"})
         if node.text in SEPARATORS or is_head or is_operator(node, also_at) or (node.text == "{" and not piece):

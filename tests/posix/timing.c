@@ -21,9 +21,11 @@ static void check_timeout_on(clockid_t clock, int sharing)
 SCENARIO(timing, the_clock_attribute_is_obeyed)
 {
     static const clockid_t clocks[] = {
-        CLOCK_REALTIME, CLOCK_MONOTONIC,
+        CLOCK_REALTIME,
+        CLOCK_MONOTONIC,
 #ifndef __GLIBC__
-        CLOCK_BOOTTIME, CLOCK_TAI,
+        CLOCK_BOOTTIME,
+        CLOCK_TAI,
 #endif
     };
     for (size_t i = 0; i < COUNT_OF(clocks); i++) {

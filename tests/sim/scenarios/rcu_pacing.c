@@ -65,7 +65,8 @@ SIM_SCENARIO(rcu, a_retire_above_the_mark_waits_for_a_quota_or_gives_up_once, SI
     lend_a_thread();
     SIM_CHECK(retire(HIGH_WATER, finish_on_fuel) == 0);
     sim_settle();
-    SIM_CHECK(retire(BATCH, finish_on_fuel) == 1 && retire(BATCH, finish_on_fuel) == 0);
+    SIM_CHECK(retire(BATCH, finish_on_fuel) == 1);
+    SIM_CHECK(retire(BATCH, finish_on_fuel) == 0);
     SIM_CHECK(lull_semaphore_release_many(&fuel, BATCH) == 0);
     sim_settle();
     check_waits_for_one_quota();

@@ -58,7 +58,9 @@ SIM_SCENARIO(wake_order, one_notification_reaches_every_observer_and_the_oldest_
     enlist(2, false, false);
     enlist(3, true, false);
     enlist(4, false, true); /* it has been woken in vain, and so is the oldest */
-    SIM_CHECK(notify_one() == 0x1a && notify_one() == 0x1b && notify_one() == 0x1f);
+    SIM_CHECK(notify_one() == 0x1a);
+    SIM_CHECK(notify_one() == 0x1b);
+    SIM_CHECK(notify_one() == 0x1f);
 }
 
 SIM_SCENARIO(wake_order, a_lone_observer_is_reached_behind_a_thread, SIM_CALM)
