@@ -32,6 +32,9 @@ build tests/programs/user_tsan.c tests/common/blockers.c
 is_silent "every primitive"
 LULL_SPIN=never is_silent "every primitive, without spinning"
 
+build tests/programs/gets_beside_puts.c
+is_silent "gets beside puts"
+
 build tests/programs/misuse.c
 for kind in mutex monitor writer read_mostly pi_mutex synch2; do
     is_silent "$kind" $kind none

@@ -105,6 +105,13 @@ def run_stage(stage: judges.Stage, tree: Path, everything: list[Mutant], left: l
                 print(f"{stage.name}: {done} tried", flush=True)
 
 
+def cannot_matter(earlier: list[judges.Judge], everything: list[Mutant], left: list[Mutant]) -> set[str]:
+    """The scenarios whose brief run entered no file that still has a mutant. Their deep run need not be surveyed."""
+    files = {mutant.file for mutant in left}
+    numbers = {mutant.number for mutant in everything if mutant.file in files}
+    return {judge.name.replace("brief:", "deep:") for judge in earlier if judge.name.startswith("brief:") and not judge.reaches & numbers}
+
+
 def report(mutants: list[Mutant]) -> bool:
     for mutant in mutants:
         if bool(mutant.caught_by) == bool(mutant.reason):
@@ -145,11 +152,14 @@ def main() -> int:
         mutants = draw_sample([mutant for mutant in mutants if not mutant.reason], options.sample, options.seed)
     if not mutants:
         sys.exit("no mutant is selected")
+    surveyed: list[judges.Judge] = []
     for stage in judges.list_stages(tree):
-        stage.judges = [judge for judge in stage.judges if judge.name.startswith(tuple(options.judges.split(",")))]
         left = [mutant for mutant in mutants if not mutant.caught_by and (stage.tries_conditions or mutant.site.kind != "condition")]
+        idle = cannot_matter(surveyed, everything, left)
+        stage.judges = [judge for judge in stage.judges if judge.name.startswith(tuple(options.judges.split(","))) and judge.name not in idle]
         if left and stage.judges:
             run_stage(stage, tree, everything, left, history, options)
+            surveyed += stage.judges
             verdicts.write_text(json.dumps(history | {mutant.key: mutant.caught_by for mutant in mutants}, indent=0))
     return 0 if report(mutants) else 1
 

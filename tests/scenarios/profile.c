@@ -82,13 +82,19 @@ SCENARIO(profile, a_full_table_keeps_its_sites_and_drops_new_objects)
 static atomic_uint turn;
 
 /* Relaxed, so that ThreadSanitizer judges the table's own ordering. */
+static void await_turn(uintptr_t wanted)
+{
+    while (atomic_load_explicit(&turn, memory_order_relaxed) != wanted)
+        sleep_ns(MILLISECOND);
+}
+
 static void add_site_in_turn(void *own_turn)
 {
-    while (atomic_load_explicit(&turn, memory_order_relaxed) != (uintptr_t)own_turn)
-        sleep_ns(MILLISECOND);
+    await_turn((uintptr_t)own_turn);
     lull_profile_site *site = site_at(0, 1 + (uintptr_t)own_turn, (uintptr_t)add_site_in_turn);
     (void)lull_arch_add64(&site->counts.waits, 1, LULL_ORDER_RELAXED);
     (void)atomic_fetch_add_explicit(&turn, 1, memory_order_relaxed);
+    await_turn(0); /* an exit can order memory */
 }
 
 SCENARIO(profile, may_be_added_to_and_read_by_unrelated_threads)
@@ -96,9 +102,9 @@ SCENARIO(profile, may_be_added_to_and_read_by_unrelated_threads)
     table = pages_map(sizeof *table);
     struct thread *threads[] = {START(add_site_in_turn, (void *)1), START(add_site_in_turn, (void *)2)};
     atomic_store_explicit(&turn, 1, memory_order_relaxed);
-    while (atomic_load_explicit(&turn, memory_order_relaxed) != 3)
-        sleep_ns(MILLISECOND);
+    await_turn(3);
     CHECK(strstr(written_as(LULL_PROFILE_FOLDED), "lock:0x3 ") != NULL);
+    atomic_store_explicit(&turn, 0, memory_order_relaxed);
     thread_join(threads[0]);
     thread_join(threads[1]);
 }

@@ -237,5 +237,7 @@ SIM_SCENARIO(drop_in, a_waiter_from_before_an_init_leaves_the_later_ones_alone, 
     sim_advance(LULL_MILLISECOND);
     spawn_waiter(SLEEPS);
     sim_join(earlier);
+    spawn_waiter(SLEEPS);
+    signal_one();
     signal_one();
 }

@@ -51,14 +51,12 @@ static inline void replace_and_free(void *unused)
     sim_free(old);
 }
 
-/* Takes slots, so that the registry sweeps at the `claim`th claim from now. */
-static inline void arrange_a_sweep_at(size_t claim)
+static inline void take_slots_until_the_second_claim_sweeps(void)
 {
-    enum { FIRST_SWEEP = 9 };
-    static lull_rcu_domain others[FIRST_SWEEP];
-    for (size_t i = claim; i < FIRST_SWEEP; i++)
+    static lull_rcu_domain others[7];
+    for (size_t i = 0; i < 7; i++)
         lull_rcu_domain_read_lock(&others[i]);
-    for (size_t i = claim; i < FIRST_SWEEP; i++)
+    for (size_t i = 0; i < 7; i++)
         lull_rcu_domain_read_unlock(&others[i]);
 }
 

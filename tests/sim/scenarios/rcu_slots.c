@@ -113,7 +113,7 @@ static void begin_section(void *unused)
 SIM_SCENARIO(rcu, a_slot_moves_to_another_thread, 1)
 {
     set_up(false);
-    arrange_a_sweep_at(2);
+    take_slots_until_the_second_claim_sweeps();
     sim_spawn(read_guarded, NULL);
     sim_give_way();
     sim_spawn(begin_section, NULL);
@@ -121,19 +121,19 @@ SIM_SCENARIO(rcu, a_slot_moves_to_another_thread, 1)
     write_guarded(NULL);
 }
 
-/* With a live slot above the one that moves, the limit stays as it is, and orders nothing. */
-static void take_a_slot_and_write(void *unused)
+static lull_event has_begun;
+
+static void begin_and_write(void *unused)
 {
-    lull_rcu_read_lock();
-    lull_rcu_read_unlock();
+    lull_event_set(&has_begun);
     write_guarded(unused);
 }
 
 static void read_beside_a_writer(void *unused)
 {
     lull_read_mostly_read_lock(&locks[0]);
-    sim_spawn(take_a_slot_and_write, unused);
-    sim_yield();
+    sim_spawn(begin_and_write, unused);
+    lull_event_wait(&has_begun);
     SIM_CHECK(guarded == 0);
     lull_read_mostly_read_unlock(&locks[0]);
 }
@@ -141,7 +141,7 @@ static void read_beside_a_writer(void *unused)
 SIM_SCENARIO(rcu, a_slot_moves_to_another_thread_while_a_writer_looks_at_it, 2)
 {
     set_up(false);
-    arrange_a_sweep_at(3);
+    take_slots_until_the_second_claim_sweeps();
     sim_join(sim_spawn(read_beside_a_writer, NULL));
     sim_spawn(begin_section, NULL);
 }

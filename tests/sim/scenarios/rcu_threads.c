@@ -56,7 +56,7 @@ static void read_and_synchronize(void *unused)
 SIM_SCENARIO(rcu, an_exited_threads_slot_is_reused_clean, 2)
 {
     set_up(false);
-    arrange_a_sweep_at(2);
+    take_slots_until_the_second_claim_sweeps();
     sim_spawn(read_once, NULL);
     sim_spawn(read_and_synchronize, NULL);
 }
