@@ -78,7 +78,7 @@ def throughput(folder: Path, rows: list[Row]) -> Path:
 def load(folder: Path, rows: list[Row]) -> Path:
     """Each row is one gap between requests, and gives each side a point."""
     script = ("set multiplot layout 1,2 title 'Waking a server, as the gap between requests varies (lower left is better)' font ',14'\n"
-              "set title font ',12'; set logscale xy; set xrange [*:700]; set yrange [0.1:300]; set bmargin 7; set xlabel 'CPU time, in percent of one CPU'; set ylabel 'microseconds'\n"
+              "set title font ',12'; set logscale xy; set xrange [*:700]; set yrange [0.1:*]; set bmargin 7; set xlabel 'CPU time, in percent of one CPU'; set ylabel 'microseconds'\n"
               "set key bmargin center horizontal maxrows 2\n")
     for percentile in ("p50", "p99"):
         series = by_side(rows, lambda _, side: (100 * side["cpu_ns"] / side["time_ns"], (side[f"{percentile}_ns"] or math.nan) / 1000))

@@ -6,6 +6,7 @@ Measures, and writes FOLDER/report.html, which stands alone; also its plots, and
 import base64
 import html
 import json
+import re
 import subprocess
 import sys
 from datetime import date
@@ -47,6 +48,10 @@ def duration(ns: float | None) -> str:
     return f"{ns / scale:.3g} {unit}"
 
 
+def with_micro_sign(text: str) -> str:
+    return re.sub(r"(?<=\d) us\b", " µs", text)
+
+
 def ratios(rows: list[Row], kind: str) -> list[tuple[Row, Row]]:
     return [(row, ratio) for row in rows for ratio in row["ratios"] if ratio["kind"] == kind]
 
@@ -59,13 +64,13 @@ def summary_table(rows: list[Row]) -> Table:
     table = [["Load", "lull", "p99", "CPU", "Best peer", "Its time", "p99", "CPU"]]
     for row, line in ((row, line) for row in rows for line in row["headlines"]):
         own, other = ([duration(side_of(row, line[role])[key + "_ns"]) for key in (line["metric"], "p99", "cpu")] for role in ("side", "reference"))
-        table.append([line["title"] + ("" if line["metric"] == "time" else f" ({line['metric']})"), *own, line["reference"], *other])
+        table.append([with_micro_sign(line["title"]) + ("" if line["metric"] == "time" else f" ({line['metric']})"), *own, line["reference"], *other])
     return table
 
 
 def define_scenarios(table: Table, rows: list[Row]) -> Table:
     """Says what an operation is, in the first line of each scenario."""
-    undefined = {row["scenario"]: row["operation"].replace(" us", " µs") for row in rows}
+    undefined = {row["scenario"]: with_micro_sign(row["operation"]) for row in rows}
     return [[f"{line[0]}: {undefined.pop(line[0])}" if line[0] in undefined else line[0], *line[1:]] for line in table]
 
 
