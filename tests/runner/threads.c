@@ -1,6 +1,7 @@
 /* /proc/self/task/ID/syscall tells whether a thread sleeps and on which word, also under qemu-user. */
 #include "threads.h"
 
+#include "../../arch/sanitizer.h"
 #include "scenario.h"
 
 #include <fcntl.h>
@@ -148,6 +149,17 @@ long thread_sleep_count(const struct thread *thread)
     const char *line = strstr(text, key);
     CHECK(line != NULL);
     return strtol(line + strlen(key), NULL, 10);
+}
+
+bool thread_was_woken(const struct thread *thread, long sleeps)
+{
+#ifdef LULL_ARCH_TSAN
+    (void)thread;
+    (void)sleeps;
+    return false;
+#else
+    return thread_sleep_count(thread) != sleeps;
+#endif
 }
 
 static void do_nothing(int signal)

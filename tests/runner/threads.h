@@ -37,6 +37,10 @@ struct thread *thread_start_blocked(const char *name, void (*body)(void *arg), v
 /* How often the thread has gone to sleep. */
 long thread_sleep_count(const struct thread *thread);
 
+/* Whether that count has moved from `sleeps`. Beside ThreadSanitizer lull cuts every sleep into slices, so
+ * the count moves by itself, and this cannot tell and returns false. */
+bool thread_was_woken(const struct thread *thread, long sleeps);
+
 /* Sends a signal that does nothing, with or without SA_RESTART. */
 void thread_interrupt(struct thread *thread, bool restart);
 

@@ -122,7 +122,7 @@ SCENARIO(cond, broadcast_wakes_nobody_into_a_held_mutex)
     pages_unmap(own, sizeof *own); /* allowed as soon as nobody is blocked on it */
     sleep_ns(10 * MILLISECOND);
     for (size_t i = 0; i < CROWD; i++)
-        CHECK_EQ(thread_sleep_count(threads[i]), sleeps[i]);
+        CHECK(!thread_was_woken(threads[i], sleeps[i]));
     lull_mutex_unlock(&mutex);
     for (size_t i = 0; i < CROWD; i++)
         thread_join(threads[i]);

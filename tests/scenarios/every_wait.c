@@ -67,7 +67,7 @@ SCENARIO(every_wait, sleeps_through_far_deadlines)
             long sleeps = thread_sleep_count(waiter);
             sleep_ns(10 * MILLISECOND);
             (void)thread_await_sleep(waiter);
-            CHECK_EQ(thread_sleep_count(waiter), sleeps); /* it has not run at all */
+            CHECK(!thread_was_woken(waiter, sleeps));
             trial_release(&trial);
             thread_join(waiter);
             CHECK_EQ(trial.result, 0);

@@ -38,7 +38,7 @@ static void check_cost_with(uint64_t count)
     evaluations = 0;
     lull_monitor_leave(&monitor);
     CHECK_EQ(evaluations, count); /* one each, and nobody is woken */
-    CHECK_EQ(thread_sleep_count(threads[count - 1]), sleeps);
+    CHECK(!thread_was_woken(threads[count - 1], sleeps));
     set_turn(1);
     for (uint64_t i = 0; i < count; i++)
         thread_join(threads[i]);

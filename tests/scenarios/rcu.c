@@ -65,7 +65,7 @@ SCENARIO(rcu, a_grace_period_waits_only_for_earlier_readers)
     start_reader(&second, lull_rcu_default_domain());
     long sleeps = thread_sleep_count(updater);
     sleep_ns(30 * MILLISECOND);
-    CHECK(thread_sleep_count(updater) == sleeps && reclaimed == 0); /* it does not poll */
+    CHECK(!thread_was_woken(updater, sleeps) && reclaimed == 0); /* it does not poll */
     end_reader(&first);
     thread_join(updater);
     CHECK_EQ(reclaimed, 1);
