@@ -13,6 +13,7 @@
 #include "entries.h"
 
 #include "items.h"
+
 enum {
     MAX_RESTING = LULL_UNLESS_TINY(32, 1),
     ATTEMPTS = LULL_UNLESS_TINY(8, 1),

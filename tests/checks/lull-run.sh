@@ -105,7 +105,8 @@ cp static "a prefix/bin/on-path"
 musl-gcc five.c -o musl
 gcc -fsanitize=address five.c -o asan
 echo '__attribute__((section(".go.buildinfo"))) const char info[] = "Go";' | gcc five.c -xc - -o go
-for obstacle in on-path:statically ./static:statically script:statically nested:statically "musl:another libc" "go:Go program" asan:AddressSanitizer; do
+for obstacle in "static:statically linked" "on-path:statically linked" "./static:statically linked" "script:statically linked" \
+    "nested:statically linked" "musl:another libc" "go:Go program" asan:AddressSanitizer; do
     run 5 --compare "${obstacle%:*}"
     says "${obstacle#*:}"
 done

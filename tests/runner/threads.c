@@ -55,7 +55,8 @@ struct thread *thread_start(const char *name, void (*body)(void *arg), void *arg
     struct thread *thread = malloc(sizeof *thread);
     CHECK(thread != NULL);
     pthread_mutex_lock(&list_lock);
-    *thread = (struct thread){.name = name, .body = body, .arg = arg, .next = list};
+    *thread = (struct thread){
+        .name = name, .body = body, .arg = arg, .started_at = clock_ns(CLOCK_MONOTONIC), .next = list};
     list = thread;
     pthread_mutex_unlock(&list_lock);
     pthread_attr_t attributes;
@@ -153,13 +154,12 @@ long thread_sleep_count(const struct thread *thread)
 
 bool thread_was_woken(const struct thread *thread, long sleeps)
 {
+    bool has_moved = thread_sleep_count(thread) != sleeps;
 #ifdef LULL_ARCH_TSAN
-    (void)thread;
-    (void)sleeps;
-    return false;
-#else
-    return thread_sleep_count(thread) != sleeps;
+    const int64_t slice = 100 * MILLISECOND; /* TSAN_SLICE_NS in kernel_if/futex.c */
+    has_moved = has_moved && clock_ns(CLOCK_MONOTONIC) - thread->started_at < slice;
 #endif
+    return has_moved;
 }
 
 static void do_nothing(int signal)

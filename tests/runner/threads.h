@@ -12,6 +12,7 @@ struct thread {
     const char *name;
     void (*body)(void *arg);
     void *arg;
+    int64_t started_at; /* on the monotonic clock */
     pthread_t handle;
     atomic_int id;
     atomic_bool finished;
@@ -38,7 +39,7 @@ struct thread *thread_start_blocked(const char *name, void (*body)(void *arg), v
 long thread_sleep_count(const struct thread *thread);
 
 /* Whether that count has moved from `sleeps`. Beside ThreadSanitizer lull cuts every sleep into slices, so
- * the count moves by itself, and this cannot tell and returns false. */
+ * there a move counts only while the thread is too young for a slice to have ended. */
 bool thread_was_woken(const struct thread *thread, long sleeps);
 
 /* Sends a signal that does nothing, with or without SA_RESTART. */

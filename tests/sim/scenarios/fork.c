@@ -34,7 +34,7 @@ static void stall(void *thread)
 }
 
 /* As in a signal handler that has interrupted the wiping thread. */
-SIM_SCENARIO(fork, a_wipe_that_is_under_way_can_be_seen_and_is_not_inherited, 1)
+SIM_SCENARIO(fork, a_wipe_that_is_under_way_can_be_seen_and_is_not_inherited, 2)
 {
     use_page(NULL);
     sim_fork();
