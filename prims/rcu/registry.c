@@ -2,6 +2,9 @@
  * unloaded, and any others are mapped. Owners are guarded by a wait queue's lock, which no fork child
  * inherits and which is never held across a grace period.
  *
+ * A reader is in use while its bit in its chunk is set, and scans visit no other. Setting the bit is the last
+ * step of a claim and clearing it the last step of a release, so a fork finds no reader half way.
+ *
  * A reader belongs to a thread, its owner. Threads exit without telling lull, so the registry must ask the
  * kernel whether an owner still exists, at a system call each. It asks in two places:
  *
@@ -28,7 +31,7 @@ enum { SWEEP_SLACK = 8, STATIC_CHUNKS = 64, SCANS_PER_CHECK = 16, CHECKS_PER_SCA
 struct lull_impl_rcu_registry {
     uint32_t settled; /* the fork generation whose readers are all known */
     uint32_t scans;   /* a hint: since the last check of owners */
-    uint64_t in_use;  /* read without the lock as a hint */
+    uint64_t in_use;  /* a hint, read without the lock; a fork can leave it too high, but never too low */
     size_t after_sweep;
     lull_rcu_cursor next_to_check;
     lull_rcu_chunk chunks[STATIC_CHUNKS];
@@ -38,36 +41,39 @@ LULL_API struct lull_impl_rcu_registry lull_impl_rcu_registry;
 struct lull_impl_rcu_registry lull_impl_rcu_registry;
 static struct lull_impl_rcu_registry *const registry = &lull_impl_rcu_registry;
 
-/* Acquire: pairs with the release in free_reader_in. */
+/* Acquire: pairs with the release in next_or_new_chunk. */
 static lull_rcu_chunk *next_chunk(const lull_rcu_chunk *chunk)
 {
     return (lull_rcu_chunk *)(uintptr_t)lull_arch_load64(&chunk->next, LULL_ORDER_ACQUIRE);
 }
 
+static uint64_t *word_for(lull_rcu_chunk *chunk, uint32_t index)
+{
+    return &chunk->used[index / LULL_RCU_READERS_PER_WORD];
+}
+
+static uint64_t bit_for(uint32_t index)
+{
+    return UINT64_C(1) << index % LULL_RCU_READERS_PER_WORD;
+}
+
 lull_rcu_reader *lull_rcu_next_reader(lull_rcu_cursor *cursor)
 {
-    if (cursor->chunk == NULL)
-        cursor->chunk = registry->chunks;
-    /* Acquire: pairs with set_limit, so that a reader that is skipped has finished its reads. */
-    while (cursor->index >= lull_arch_load32(&cursor->chunk->limit, LULL_ORDER_ACQUIRE)) {
-        *cursor = (lull_rcu_cursor){next_chunk(cursor->chunk), 0};
-        if (cursor->chunk == NULL)
-            return NULL;
+    lull_rcu_chunk *chunk = cursor->chunk != NULL ? cursor->chunk : registry->chunks;
+    for (uint32_t index = cursor->index; chunk != NULL; chunk = next_chunk(chunk), index = 0) {
+        for (; index < LULL_RCU_CHUNK_READERS; index = (index | (LULL_RCU_READERS_PER_WORD - 1)) + 1) {
+            /* Acquire: pairs with set_in_use, so that a reader that is skipped has finished its reads. */
+            uint64_t ahead = lull_arch_load64(word_for(chunk, index), LULL_ORDER_ACQUIRE) >>
+                             index % LULL_RCU_READERS_PER_WORD;
+            if (ahead == 0)
+                continue;
+            index += (uint32_t)__builtin_ctzll(ahead);
+            *cursor = (lull_rcu_cursor){chunk, index + 1};
+            return &chunk->readers[index];
+        }
     }
-    return &cursor->chunk->readers[cursor->index++];
-}
-
-static void set_limit(lull_rcu_chunk *chunk, uint32_t limit)
-{
-    lull_arch_store32(&chunk->limit, limit, LULL_ORDER_RELEASE);
-}
-
-static void trim_limit(lull_rcu_chunk *chunk)
-{
-    uint32_t limit = lull_arch_load32(&chunk->limit, LULL_ORDER_RELAXED);
-    while (limit > 0 && chunk->readers[limit - 1].owner == 0)
-        limit--;
-    set_limit(chunk, limit);
+    *cursor = (lull_rcu_cursor){0};
+    return NULL;
 }
 
 /* Returns the old value. It acquires and releases, so a request that follows an answer sees that section
@@ -103,6 +109,22 @@ static void count_in_use(uint64_t count)
     lull_arch_store64(&registry->in_use, count, LULL_ORDER_RELAXED);
 }
 
+/* Needs the lock. */
+static void set_in_use(lull_rcu_chunk *chunk, uint32_t index, bool is_in_use)
+{
+    uint64_t others = lull_arch_load64(word_for(chunk, index), LULL_ORDER_RELAXED) & ~bit_for(index);
+    /* Release: pairs with lull_rcu_next_reader. */
+    lull_arch_store64(word_for(chunk, index), is_in_use ? others | bit_for(index) : others,
+                      LULL_ORDER_RELEASE);
+}
+
+/* Frees the reader that the cursor has just passed. */
+static void free_reader_at(const lull_rcu_cursor *cursor)
+{
+    set_in_use(cursor->chunk, cursor->index - 1, false);
+    count_in_use(readers_in_use() - 1);
+}
+
 static bool is_own(const lull_rcu_reader *reader)
 {
     const lull_rcu_reader *own = lull_impl_rcu_slots.all;
@@ -131,18 +153,18 @@ static void settle_fork(void)
     bool is_known = true;
     lull_rcu_cursor cursor = {0};
     for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;) {
-        if (reader->owner == 0 || reader->generation == generation)
+        if (reader->generation == generation)
             continue;
         bool is_sure = is_survivor || (mark != 0 && reader->owner_mark != 0);
         bool survives = !is_sure || (is_survivor ? is_own(reader) : reader->owner_mark == mark);
-        reader->owner = survives ? survivor : 0;
+        reader->owner = survivor;
         is_known &= is_sure;
         if (!is_sure && lull_arch_load64(&reader->slot.word, LULL_ORDER_RELAXED) != 0)
             warn_of_unknown_section();
         if (!survives) {
-            count_in_use(readers_in_use() - (readers_in_use() > 0));
             lull_arch_store64(&reader->slot.word, 0, LULL_ORDER_RELEASE);
             lull_rcu_answer(&reader->slot, LULL_IMPL_RCU_PINNED);
+            free_reader_at(&cursor);
         }
     }
     if (is_known) /* Release: pairs with lull_rcu_prepare_scan. */
@@ -156,32 +178,23 @@ static lull_waitq *lock_registry(void)
     return lock;
 }
 
-static bool free_if_exited(lull_rcu_reader *reader, uint32_t process)
+static bool has_owner_exited(lull_rcu_reader *reader, uint32_t process)
 {
     /* Acquire: pairs with the owner's last unlock, so that the next owner's stores carry it on. The kernel's
      * answer orders nothing, and a load could see the 0 from before that section. */
-    bool has_exited = lull_thread_has_exited(process, reader->owner) &&
-                      lull_arch_add64(&reader->slot.word, 0, LULL_ORDER_ACQUIRE) == 0;
-    if (has_exited)
-        reader->owner = 0;
-    return has_exited;
-}
-
-static void trim_limits(void)
-{
-    for (lull_rcu_chunk *chunk = registry->chunks; chunk != NULL; chunk = next_chunk(chunk))
-        trim_limit(chunk);
+    return lull_thread_has_exited(process, reader->owner) &&
+           lull_arch_add64(&reader->slot.word, 0, LULL_ORDER_ACQUIRE) == 0;
 }
 
 static void check_all_owners(void)
 {
     uint32_t process = lull_first_thread_id();
     lull_rcu_cursor cursor = {0};
-    registry->after_sweep = 0;
-    for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;)
-        registry->after_sweep += reader->owner != 0 && !free_if_exited(reader, process);
-    count_in_use(registry->after_sweep);
-    trim_limits();
+    for (lull_rcu_reader *reader; (reader = lull_rcu_next_reader(&cursor)) != NULL;) {
+        if (has_owner_exited(reader, process))
+            free_reader_at(&cursor);
+    }
+    registry->after_sweep = readers_in_use();
 }
 
 /* Returns whether any had exited. */
@@ -192,17 +205,16 @@ static bool check_some_owners(void)
     uint64_t live = 0;
     for (lull_rcu_reader *reader; freed < CHECKS_PER_SCAN && live < LIVE_PER_SCAN + freed &&
                                   (reader = lull_rcu_next_reader(&registry->next_to_check)) != NULL;) {
-        if (reader->owner != 0)
-            ++*(free_if_exited(reader, process) ? &freed : &live);
+        if (has_owner_exited(reader, process)) {
+            free_reader_at(&registry->next_to_check);
+            freed++;
+        } else {
+            live++;
+        }
     }
-    if (freed == 0)
-        return false;
-    count_in_use(readers_in_use() > freed ? readers_in_use() - freed
-                                          : 0); /* a fork may have cut a claim short */
     registry->after_sweep =
         registry->after_sweep < readers_in_use() ? registry->after_sweep : readers_in_use();
-    trim_limits();
-    return true;
+    return freed > 0;
 }
 
 void lull_rcu_prepare_scan(void)
@@ -219,14 +231,18 @@ void lull_rcu_prepare_scan(void)
     lull_waitq_unlock(lock);
 }
 
-/* Returns null, having made sure of a next chunk, if this one is full. */
-static lull_rcu_reader *free_reader_in(lull_rcu_chunk *chunk)
+/* Returns LULL_RCU_CHUNK_READERS if the chunk is full. */
+static uint32_t first_free_in(lull_rcu_chunk *chunk)
 {
-    for (lull_rcu_reader *reader = chunk->readers; reader < chunk->readers + LULL_RCU_CHUNK_READERS;
-         reader++) {
-        if (reader->owner == 0)
-            return reader;
-    }
+    uint32_t index = 0;
+    while (index < LULL_RCU_CHUNK_READERS &&
+           (lull_arch_load64(word_for(chunk, index), LULL_ORDER_RELAXED) & bit_for(index)) != 0)
+        index++;
+    return index;
+}
+
+static lull_rcu_chunk *next_or_new_chunk(lull_rcu_chunk *chunk)
+{
     if (next_chunk(chunk) == NULL) {
         bool is_static = (uintptr_t)chunk - (uintptr_t)registry->chunks < (STATIC_CHUNKS - 1) * sizeof *chunk;
         void *pages = is_static ? chunk + 1 : lull_memory_map(sizeof *chunk);
@@ -234,7 +250,7 @@ static lull_rcu_reader *free_reader_in(lull_rcu_chunk *chunk)
             lull_report_fatal("lull_rcu_read_lock", "no memory for another reader");
         lull_arch_store64(&chunk->next, (uintptr_t)pages, LULL_ORDER_RELEASE);
     }
-    return NULL;
+    return next_chunk(chunk);
 }
 
 lull_rcu_reader *lull_rcu_claim_reader(uintptr_t domain)
@@ -245,17 +261,15 @@ lull_rcu_reader *lull_rcu_claim_reader(uintptr_t domain)
     if (readers_in_use() >= 2 * registry->after_sweep + SWEEP_SLACK)
         check_all_owners();
     lull_rcu_chunk *chunk = registry->chunks;
-    lull_rcu_reader *reader;
-    while ((reader = free_reader_in(chunk)) == NULL)
-        chunk = next_chunk(chunk);
-    uint32_t limit = (uint32_t)(reader - chunk->readers) + 1;
-    if (limit > lull_arch_load32(&chunk->limit, LULL_ORDER_RELAXED))
-        set_limit(chunk, limit); /* first, so that a fork child sees every reader that has an owner */
-    lull_arch_compiler_fence();
+    uint32_t index;
+    while ((index = first_free_in(chunk)) == LULL_RCU_CHUNK_READERS)
+        chunk = next_or_new_chunk(chunk);
+    lull_rcu_reader *reader = &chunk->readers[index];
     reader->owner_mark = mark;
     reader->generation = lull_fork_generation();
     reader->owner = thread;
     count_in_use(readers_in_use() + 1);
+    set_in_use(chunk, index, true);
     lull_waitq_unlock(lock);
     lull_arch_store64(&reader->next, (uintptr_t)lull_impl_rcu_slots.all, LULL_ORDER_RELAXED);
     lull_impl_rcu_slots.all = reader;

@@ -11,7 +11,7 @@ typedef struct lull_impl_rcu_reader {
     uint64_t next;    /* the address of its thread's next reader */
     uint64_t relocks; /* the read-mostly lock's, while its word says so */
     /* Under the registry's lock: */
-    uint32_t owner; /* a thread id, or 0 if free */
+    uint32_t owner; /* a thread id */
     uint32_t generation;
     uintptr_t owner_mark;
 } lull_rcu_reader;
@@ -24,11 +24,11 @@ static inline lull_rcu_reader *lull_rcu_next_own(const lull_rcu_reader *reader)
 /* The domain of the slots that read-mostly locks use, which is no address. */
 enum { LULL_RCU_NO_DOMAIN = 1 };
 
-enum { LULL_RCU_CHUNK_READERS = 127 };
+enum { LULL_RCU_CHUNK_READERS = 127, LULL_RCU_READERS_PER_WORD = 64 };
 
 typedef struct lull_rcu_chunk {
-    uint64_t next;  /* an address */
-    uint32_t limit; /* no reader from this index on is in use */
+    uint64_t next;    /* an address */
+    uint64_t used[2]; /* a bit for each reader that is in use */
     lull_rcu_reader readers[LULL_RCU_CHUNK_READERS];
 } lull_rcu_chunk;
 
@@ -38,7 +38,7 @@ typedef struct lull_rcu_cursor {
     uint32_t index;
 } lull_rcu_cursor;
 
-/* Steps through every reader that may be in use, without a lock. Returns null at the end. */
+/* Steps through every reader that is in use, without a lock. Returns null at the end. */
 lull_rcu_reader *lull_rcu_next_reader(lull_rcu_cursor *cursor);
 
 /* Gives the calling thread one more reader, bound to `domain` and outside any section. */

@@ -93,27 +93,83 @@ static void go_on_inside(void *unused)
     go_on_alone(unused);
 }
 
+/* Writers ask after no owners while the scan is this short. */
+enum { SHORT_SCAN = 16 };
+
+static void read_once(void)
+{
+    lull_rcu_read_lock();
+    lull_rcu_read_unlock();
+}
+
 static lull_barrier all_have_read;
+static lull_event burst_is_over;
 
 static void read_in_a_burst(void *unused)
 {
     (void)unused;
-    lull_rcu_read_lock();
-    lull_rcu_read_unlock();
+    read_once();
     (void)lull_barrier_arrive(&all_have_read);
+    lull_event_wait(&burst_is_over);
+}
+
+static struct thread *burst[300];
+
+static void start_burst(void)
+{
+    CHECK_EQ(lull_barrier_init(&all_have_read, COUNT_OF(burst) + 1), 0);
+    for (size_t i = 0; i < COUNT_OF(burst); i++)
+        burst[i] = START(read_in_a_burst, NULL);
+    (void)lull_barrier_arrive(&all_have_read);
+    CHECK(readers_scanned() >= COUNT_OF(burst));
+}
+
+static void end_burst(void)
+{
+    lull_event_set(&burst_is_over);
+    for (size_t i = 0; i < COUNT_OF(burst); i++)
+        thread_join(burst[i]);
+}
+
+static void synchronize_until_scans_are_short(void)
+{
+    while (readers_scanned() > SHORT_SCAN) /* the kernel forgets a thread some time after the join */
+        lull_rcu_synchronize();
 }
 
 SCENARIO(rcu_threads, scans_shrink_after_a_burst_with_no_new_reader)
 {
-    struct thread *threads[300];
-    CHECK_EQ(lull_barrier_init(&all_have_read, COUNT_OF(threads)), 0);
-    for (size_t i = 0; i < COUNT_OF(threads); i++)
-        threads[i] = START(read_in_a_burst, NULL);
-    for (size_t i = 0; i < COUNT_OF(threads); i++)
-        thread_join(threads[i]);
-    CHECK(readers_scanned() >= COUNT_OF(threads));
-    while (readers_scanned() > 16) /* the kernel forgets a thread some time after the join */
-        lull_rcu_synchronize();
+    start_burst();
+    end_burst();
+    synchronize_until_scans_are_short();
+}
+
+SCENARIO(rcu_threads, scans_shrink_to_a_reader_that_outlives_the_burst)
+{
+    start_burst();
+    read_once(); /* in the slot after all of theirs */
+    end_burst();
+    synchronize_until_scans_are_short();
+    lull_rcu_read_lock();
+    struct thread *updater = START_BLOCKED(synchronize, NULL);
+    lull_rcu_read_unlock();
+    thread_join(updater);
+}
+
+static void check_scan_has_one_reader(void *unused)
+{
+    synchronize(unused);
+    CHECK_EQ(readers_scanned(), 1);
+}
+
+SCENARIO(rcu_threads, a_fork_child_scans_only_its_own_reader)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    start_burst();
+    read_once();
+    child_join(child_start(check_scan_has_one_reader, NULL));
+    end_burst();
 }
 
 SCENARIO(rcu_threads, a_fork_child_keeps_only_its_own_section)

@@ -63,6 +63,9 @@ void sim_poll(int fd);
 /* For thread 0: goes on as a fork child. The other threads vanish wherever they stand. */
 void sim_fork(void);
 
+/* Makes lull_thread_mark tell threads apart, as on glibc. Otherwise it gives 0, as on musl. */
+void sim_give_threads_marks(void);
+
 /* Otherwise a warning from lull is a failure. */
 void sim_allow_warnings(void);
 

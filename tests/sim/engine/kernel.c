@@ -45,6 +45,7 @@ static struct refusal {
     unsigned times;
 } refusal;
 static bool are_warnings_allowed;
+static bool have_threads_marks;
 static bool is_eventfd_open;
 static uint32_t is_eventfd_readable;
 struct sim_counts counts;
@@ -55,7 +56,7 @@ void kernel_reset(void)
     counts = (struct sim_counts){0};
     yield_ns = tick_offset = 0;
     giving_way_pause = refusal.times = 0;
-    are_warnings_allowed = is_eventfd_open = false;
+    are_warnings_allowed = have_threads_marks = is_eventfd_open = false;
     is_eventfd_readable = false;
     owners_reset();
     now = promised_deadline = START_NS;
@@ -339,6 +340,11 @@ void sim_refuse(long number, int error, unsigned times)
     refusal = (struct refusal){number, error, times};
 }
 
+void sim_give_threads_marks(void)
+{
+    have_threads_marks = true;
+}
+
 long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long f)
 {
     (void)e;
@@ -352,6 +358,10 @@ long lull_arch_syscall(long number, long a, long b, long c, long d, long e, long
     if (number == SYS_madvise && c == MADV_WIPEONFORK && wiped_count < MAX_WIPED) {
         wiped_on_fork[wiped_count].pages = (void *)a;
         wiped_on_fork[wiped_count++].size = (size_t)b;
+        return 0;
+    }
+    if (running && number == SYS_get_robust_list && have_threads_marks) {
+        *(uintptr_t *)b = (uintptr_t)a; /* the id, which a simulated fork does not change */
         return 0;
     }
     if (!running || number == SYS_get_robust_list || number == SYS_readlinkat)

@@ -109,7 +109,7 @@ static void begin_section(void *unused)
     lull_rcu_domain_read_lock(domain);
 }
 
-/* The second thread's claim sweeps up the first one's slot, lowers the limit, and takes the slot. */
+/* The second thread's claim sweeps up the first one's slot, and takes it. */
 SIM_SCENARIO(rcu, a_slot_moves_to_another_thread, 1)
 {
     set_up(false);
@@ -170,6 +170,20 @@ SIM_SCENARIO(rcu, a_fork_child_warns_once_of_sections_that_it_cannot_place, SIM_
     unsigned before = sim_counts().system_calls;
     synchronize(NULL);
     SIM_CHECK(sim_counts().system_calls == before + 1); /* the membarrier, and no more asking after threads */
+}
+
+/* A new thread of the child is anywhere in dropping the vanished reader when the child forks in turn. */
+SIM_SCENARIO(rcu, a_grandchild_drops_a_section_that_the_child_was_dropping, 2)
+{
+    sim_give_threads_marks();
+    set_up(false);
+    sim_spawn(enter_for_good, NULL);
+    sim_settle();
+    sim_fork();
+    sim_spawn(poll_once, NULL);
+    sim_fork();
+    read_once(NULL); /* in the same slot, if that is free */
+    replace_and_free(NULL);
 }
 
 static void read_in_a_slot_other_than(void *slot)
