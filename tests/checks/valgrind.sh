@@ -35,6 +35,9 @@ LULL_SPIN=never is_silent "every primitive, without spinning"
 build tests/programs/gets_beside_puts.c
 is_silent "gets beside puts"
 
+build tests/programs/late_wake.c
+is_silent "a late wake"
+
 build tests/programs/misuse.c
 for kind in mutex monitor writer read_mostly pi_mutex synch2; do
     is_silent "$kind" $kind none
