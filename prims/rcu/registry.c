@@ -2,8 +2,9 @@
  * unloaded, and any others are mapped. Owners are guarded by a wait queue's lock, which no fork child
  * inherits and which is never held across a grace period.
  *
- * A reader is in use while its bit in its chunk is set, and scans visit no other. Setting the bit is the last
- * step of a claim and clearing it the last step of a release, so a fork finds no reader half way.
+ * A reader is in use while its bit in its chunk is set, and scans visit no other. The bit is set after the
+ * owner is written, and cleared after the slot is emptied. So wherever a fork comes, a reader in use has an
+ * owner, and a free one is outside any section and unpinned.
  *
  * A reader belongs to a thread, its owner. Threads exit without telling lull, so the registry must ask the
  * kernel whether an owner still exists, at a system call each. It asks in two places:
@@ -17,7 +18,9 @@
  * In a fork child only the thread that forked is left, under a new id, and the other readers must be freed.
  * That thread knows which are its own. Another thread can tell by the owner's mark, an address that a fork
  * does not change; see kernel_if/thread_id.h. Where the system gives no mark, it has to keep them all until
- * the thread that forked comes here itself. */
+ * the thread that forked comes here itself. A matching mark is no proof either: if the parent was itself a
+ * fork child, the thread may have got the stack, and so the mark, of one that vanished then. So while such a
+ * reader holds anyone up, the thread that forked may still overrule the mark. */
 #include "registry.h"
 
 #include "../../kernel_if/memory.h"
@@ -142,6 +145,12 @@ static void warn_of_unknown_section(void)
     has_warned = true;
 }
 
+static bool holds_anyone_up(const lull_rcu_reader *reader)
+{
+    return lull_arch_load64(&reader->slot.word, LULL_ORDER_RELAXED) != 0 ||
+           (lull_arch_load32(&reader->slot.attention, LULL_ORDER_RELAXED) & LULL_IMPL_RCU_PINNED) != 0;
+}
+
 static void settle_fork(void)
 {
     uint32_t generation = lull_fork_generation();
@@ -158,8 +167,8 @@ static void settle_fork(void)
         bool is_sure = is_survivor || (mark != 0 && reader->owner_mark != 0);
         bool survives = !is_sure || (is_survivor ? is_own(reader) : reader->owner_mark == mark);
         reader->owner = survivor;
-        is_known &= is_sure;
-        if (!is_sure && lull_arch_load64(&reader->slot.word, LULL_ORDER_RELAXED) != 0)
+        is_known &= is_survivor || !survives || (is_sure && !holds_anyone_up(reader));
+        if (!is_sure && holds_anyone_up(reader))
             warn_of_unknown_section();
         if (!survives) {
             lull_arch_store64(&reader->slot.word, 0, LULL_ORDER_RELEASE);
@@ -180,10 +189,12 @@ static lull_waitq *lock_registry(void)
 
 static bool has_owner_exited(lull_rcu_reader *reader, uint32_t process)
 {
-    /* Acquire: pairs with the owner's last unlock, so that the next owner's stores carry it on. The kernel's
-     * answer orders nothing, and a load could see the 0 from before that section. */
-    return lull_thread_has_exited(process, reader->owner) &&
-           lull_arch_add64(&reader->slot.word, 0, LULL_ORDER_ACQUIRE) == 0;
+    if (!lull_thread_has_exited(process, reader->owner))
+        return false;
+    /* The acquires pair with the owner's last unpinning and unlock, so that the freeing carries them on. The
+     * kernel's answer orders nothing, and a load could see a value from before them. */
+    (void)lull_arch_add32(&reader->slot.attention, 0, LULL_ORDER_ACQUIRE);
+    return lull_arch_add64(&reader->slot.word, 0, LULL_ORDER_ACQUIRE) == 0;
 }
 
 static void check_all_owners(void)

@@ -188,6 +188,40 @@ SCENARIO(rcu_threads, a_fork_child_keeps_only_its_own_section)
     thread_join(updater);
 }
 
+static void poll_once(void *unused)
+{
+    (void)unused;
+    (void)lull_rcu_poll();
+}
+
+static void poll_after_a_new_thread(void *unused)
+{
+    thread_join(START(poll_once, unused));
+    poll_once(unused);
+    thread_join(START(synchronize, unused));
+}
+
+static void fork_again(void *unused)
+{
+    child_join(child_start(poll_after_a_new_thread, unused));
+}
+
+static void fork_again_on_a_new_thread(void *unused)
+{
+    thread_join(START(fork_again, unused));
+}
+
+/* glibc gives the child's new thread the vanished reader's stack, and so its mark. */
+SCENARIO(rcu_threads, a_grandchild_drops_the_section_of_a_thread_with_the_same_mark)
+{
+    if (!scenario_needs_real_fork())
+        return;
+    struct thread *reader = START_BLOCKED(stay_inside, NULL);
+    child_join(child_start(fork_again_on_a_new_thread, NULL));
+    lull_event_set(&leave);
+    thread_join(reader);
+}
+
 static void check_flushes(void *expected)
 {
     read_and_retire(NULL);

@@ -125,6 +125,37 @@ SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_whose_slot_moves_on, 2)
     lull_rcu_domain_read_unlock(&elsewhere);
 }
 
+static lull_event owes_a_reclaim;
+
+static void reclaim_at_the_unlock(void *unused)
+{
+    lull_rcu_domain_read_lock(domain);
+    replace_and_retire();
+    poll_once(unused);
+    lull_event_set(&owes_a_reclaim);
+    lull_rcu_domain_read_unlock(domain);
+}
+
+static void read_elsewhere(void *unused)
+{
+    (void)unused;
+    static lull_rcu_domain elsewhere;
+    lull_rcu_domain_read_lock(&elsewhere);
+    lull_rcu_domain_read_unlock(&elsewhere);
+}
+
+/* The unlock's thread has exited, and another's claim takes its slot out of the scan for a moment. */
+SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_whose_slot_is_freed, 2)
+{
+    set_up(false);
+    take_slots_until_the_second_claim_sweeps();
+    sim_spawn(reclaim_at_the_unlock, NULL);
+    lull_event_wait(&owes_a_reclaim);
+    sim_give_way();
+    sim_spawn(read_elsewhere, NULL);
+    destroy_and_free(NULL);
+}
+
 static void reclaim_inside_another_domain(lull_rcu_head *head)
 {
     static lull_rcu_domain another;
