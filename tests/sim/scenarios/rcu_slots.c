@@ -172,6 +172,18 @@ SIM_SCENARIO(rcu, a_fork_child_warns_once_of_sections_that_it_cannot_place, SIM_
     SIM_CHECK(sim_counts().system_calls == before + 1); /* the membarrier, and no more asking after threads */
 }
 
+/* Without marks a new thread has to keep the vanished reader, but that must not be the last word. */
+SIM_SCENARIO(rcu, the_thread_that_forked_frees_the_slots_that_another_could_not, SIM_CALM)
+{
+    set_up(false);
+    sim_join(sim_spawn(read_once, NULL));
+    sim_fork();
+    sim_join(sim_spawn(poll_once, NULL));
+    SIM_CHECK(lull_rcu_next_reader(&(lull_rcu_cursor){0}) != NULL);
+    poll_once(NULL);
+    SIM_CHECK(lull_rcu_next_reader(&(lull_rcu_cursor){0}) == NULL);
+}
+
 /* A new thread of the child is anywhere in dropping the vanished reader when the child forks in turn. */
 SIM_SCENARIO(rcu, a_grandchild_drops_a_section_that_the_child_was_dropping, 2)
 {
