@@ -1,7 +1,9 @@
 /* Puts objects in known states and threads in known waits, two of them deadlocked, and then aborts. */
 #include <lull.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 static lull_mutex left;
@@ -19,6 +21,7 @@ static lull_channel line;
 static lull_delay_queue timers;
 static lull_expire_map sessions;
 static lull_cancel_token stop;
+static char waiter_stat_path[64];
 
 /* A deadline keeps a checked build from reporting the deadlock before it happens. */
 static void *cross(void *first)
@@ -32,6 +35,10 @@ static void *cross(void *first)
 
 static void *await_change(void *arg)
 {
+    char task[32] = "";
+    if (readlink("/proc/thread-self", task, sizeof task - 1) < 0)
+        exit(2);
+    (void)snprintf(waiter_stat_path, sizeof waiter_stat_path, "/proc/%s/stat", task);
     lull_mutex_lock(&spare);
     lull_event_set(&started);
     lull_cond_wait(&changed, &spare);
@@ -42,6 +49,16 @@ static void await_sleeper(lull_mutex *mutex)
 {
     while (__atomic_load_n(&mutex->impl_state, __ATOMIC_RELAXED) != LULL_IMPL_MUTEX_CONTENDED)
         (void)usleep(1000);
+}
+
+/* A waiter that a signal finds awake goes for the mutex itself, and so ends up in another wait. */
+static void await_sleep_on_the_condition(void)
+{
+    for (char stat[128] = ""; strstr(stat, ") S ") == NULL; (void)usleep(1000)) {
+        FILE *file = fopen(waiter_stat_path, "r");
+        if (file == NULL || fgets(stat, sizeof stat, file) == NULL || fclose(file) != 0)
+            exit(2);
+    }
 }
 
 static void fill_containers(void)
@@ -79,6 +96,7 @@ int main(void)
     await_sleeper(&left);
     await_sleeper(&right);
     lull_mutex_lock(&spare);
+    await_sleep_on_the_condition();
     lull_cond_signal(&changed);
     await_sleeper(&spare);
     abort();
