@@ -27,6 +27,7 @@ extern struct lull_arch_detector {
     void (*acquire)(const void *word);
     void (*release)(const void *word);
     void (*ignore)(const void *memory, uint64_t size);
+    void (*wake)(const void *word, long op, long count, long channels);
 } lull_arch_detector __attribute__((visibility("hidden")));
 
 /* Cold, so that the calls stay out of the fast paths' way. */
@@ -64,6 +65,15 @@ LULL_ARCH_INLINE void lull_arch_announce_unordered(const void *memory, uint64_t 
         lull_arch_detector.ignore(memory, size);
 }
 
+/* Returns true if the detector has made this futex wake call itself. */
+LULL_ARCH_INLINE bool lull_arch_offer_wake(const void *word, long op, long count, long channels)
+{
+    if (__builtin_expect(lull_arch_detector.wake == 0, 1))
+        return false;
+    lull_arch_detector.wake(word, op, count, channels);
+    return true;
+}
+
 #else
 
 #ifdef LULL_BUILDING_LIBRARY
@@ -72,6 +82,7 @@ LULL_ARCH_INLINE void lull_arch_announce_unordered(const void *memory, uint64_t 
 #define LULL_ARCH_IS_BESIDE_TSAN 0
 #endif
 #define lull_arch_announce_unordered(memory, size) ((void)0)
+#define lull_arch_offer_wake(word, op, count, channels) false
 
 #if defined(LULL_CHECKED) && !defined(LULL_ARCH_TSAN)
 #ifdef __cplusplus

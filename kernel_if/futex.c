@@ -34,15 +34,12 @@ int lull_futex_wait_on(const uint32_t *word, uint32_t expected, lull_deadline de
     return 0;
 }
 
-void (*lull_futex_wake_detour)(const uint32_t *word, int32_t count, lull_futex_scope scope,
-                               uint32_t channels);
-
 void lull_futex_wake_on(const uint32_t *word, int32_t count, lull_futex_scope scope, uint32_t channels)
 {
     if (count <= 0) /* the kernel would wake one */
         return;
-    if (__builtin_expect(lull_futex_wake_detour != NULL, 0))
-        lull_futex_wake_detour(word, count, scope, channels);
-    else
-        lull_futex_call_wake(word, count, scope, channels);
+    long op = lull_futex_op(LULL_OP_WAKE_BITSET, scope);
+    /* Errors are ignored: the word may have been unmapped or reused since the store that released it. */
+    if (!lull_arch_offer_wake(word, op, count, channels))
+        (void)lull_arch_syscall(SYS_futex, (long)word, op, count, 0, 0, channels);
 }
