@@ -13,10 +13,4 @@ bool lull_rcu_defer_to_unlock(const void *domain);
 /* After a grace period: waits until no unlock is still reclaiming for the domain. */
 void lull_rcu_await_unlocks(const void *domain);
 
-static inline bool lull_rcu_is_pinned(const lull_rcu_reader *reader)
-{
-    /* Acquire: pairs with the unpinning, for lull_rcu_await_unlocks. */
-    return (lull_arch_load32(&reader->slot.attention, LULL_ORDER_ACQUIRE) & LULL_IMPL_RCU_PINNED) != 0;
-}
-
 #endif

@@ -147,8 +147,7 @@ static void warn_of_unknown_section(void)
 
 static bool holds_anyone_up(const lull_rcu_reader *reader)
 {
-    return lull_arch_load64(&reader->slot.word, LULL_ORDER_RELAXED) != 0 ||
-           (lull_arch_load32(&reader->slot.attention, LULL_ORDER_RELAXED) & LULL_IMPL_RCU_PINNED) != 0;
+    return lull_arch_load64(&reader->slot.word, LULL_ORDER_RELAXED) != 0 || lull_rcu_is_pinned(reader);
 }
 
 static void settle_fork(void)

@@ -21,6 +21,12 @@ static inline lull_rcu_reader *lull_rcu_next_own(const lull_rcu_reader *reader)
     return (lull_rcu_reader *)(uintptr_t)lull_arch_load64(&reader->next, LULL_ORDER_RELAXED);
 }
 
+static inline bool lull_rcu_is_pinned(const lull_rcu_reader *reader)
+{
+    /* Acquire: pairs with the unpinning, for lull_rcu_await_unlocks. */
+    return (lull_arch_load32(&reader->slot.attention, LULL_ORDER_ACQUIRE) & LULL_IMPL_RCU_PINNED) != 0;
+}
+
 /* The domain of the slots that read-mostly locks use, which is no address. */
 enum { LULL_RCU_NO_DOMAIN = 1 };
 

@@ -112,17 +112,23 @@ SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_that_reclaims, 2)
     lull_rcu_domain_read_unlock(domain);
 }
 
+static void read_elsewhere(void *unused)
+{
+    (void)unused;
+    static lull_rcu_domain elsewhere;
+    lull_rcu_domain_read_lock(&elsewhere);
+    lull_rcu_domain_read_unlock(&elsewhere);
+}
+
 SIM_SCENARIO(rcu, destroy_waits_for_an_unlock_whose_slot_moves_on, 2)
 {
-    static lull_rcu_domain elsewhere;
     set_up(false);
     lull_rcu_domain_read_lock(domain);
     replace_and_retire();
     poll_once(NULL);
     sim_spawn(destroy_and_free, NULL);
     lull_rcu_domain_read_unlock(domain);
-    lull_rcu_domain_read_lock(&elsewhere);
-    lull_rcu_domain_read_unlock(&elsewhere);
+    read_elsewhere(NULL);
 }
 
 static lull_event owes_a_reclaim;
@@ -134,14 +140,6 @@ static void reclaim_at_the_unlock(void *unused)
     poll_once(unused);
     lull_event_set(&owes_a_reclaim);
     lull_rcu_domain_read_unlock(domain);
-}
-
-static void read_elsewhere(void *unused)
-{
-    (void)unused;
-    static lull_rcu_domain elsewhere;
-    lull_rcu_domain_read_lock(&elsewhere);
-    lull_rcu_domain_read_unlock(&elsewhere);
 }
 
 /* The unlock's thread has exited, and another's claim takes its slot out of the scan for a moment. */
